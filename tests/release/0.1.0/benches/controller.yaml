@@ -1,0 +1,1 @@
+mcu: {port: virtual, ca: ../keys/ca}

@@ -1,0 +1,3 @@
+name: desk
+actions:
+  pause: {command: [sleep, "600"], timeout: 1 h}

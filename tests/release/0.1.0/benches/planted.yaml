@@ -1,0 +1,1 @@
+planted_bugs: [no_second_authentication]

@@ -1,0 +1,6 @@
+steps:
+  - discover
+  - authenticate
+  - harvest
+  - init_tag
+  - init_sensor

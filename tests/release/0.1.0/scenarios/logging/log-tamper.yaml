@@ -1,0 +1,9 @@
+name: log-tamper
+description: A block has a bit flipped on its way to the end system, which says so.
+sweep: {suite: [cbc-hmac, cbc-cmac, gcm]}
+steps:
+  - mcu_session
+  - attack_log: {attack: tamper, skip: 2}
+  - log: {count: 5, suite: "${suite}", temperature: 25 degC}
+  - verify_log:
+    expect_failure: block_altered

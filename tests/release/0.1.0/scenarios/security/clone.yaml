@@ -1,0 +1,26 @@
+description: >-
+  A clone has the UID and signature of a genuine tag. The signature check accepts it, and AES rejects it.
+  Fails with --set aes=off
+tags: [security]
+params: {aes: one_way}
+trust:
+  uids: [E00401582AFC0300]
+  aes: {key: 000102030405060708090A0B0C0D0E0F, mode: "${aes}"}
+virtual:
+  tags:
+    - uid: &uid E00401582AFC0300
+      signature: &signature A2AF1B088305152EA9197BA9446647BD8195EB75F3A19B31A2B9AE2274FA29A3
+      aes: {key: 000102030405060708090A0B0C0D0E0F}
+    # All that a reader can get from the first, and a guess at the key.
+    - {uid: *uid, signature: *signature, aes: {key: FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF}, distance: 1 m}
+steps:
+  - discover
+  - authenticate:
+    label: the genuine tag
+  - field_off
+  - simulate: {tag: 1, distance: 1 m}
+  - simulate: {tag: 2, distance: 2 cm}
+  - discover
+  - authenticate:
+    label: the clone
+    expect_failure: aes_failed

@@ -20,7 +20,7 @@ find_package(CLI11 REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_library(BEARSSL_LIBRARY bearssl REQUIRED)
 
-cellbench_add_folders(firmware_stubs/core hil_adapters/* reports daemon/* firmware_stubs/model)
+cellbench_add_folders(firmware_stubs/core hil_adapters/* reports daemon/* daemon/cli/*)
 
 # What ships. The emulators are built only where their libraries are installed.
 add_custom_target(programs)

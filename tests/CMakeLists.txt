@@ -21,4 +21,4 @@ function(cellbench_test name)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1 TIMEOUT 600)
 endfunction()
 
-cellbench_add_folders(*)
+cellbench_add_folders(* */*)

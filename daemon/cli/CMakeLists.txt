@@ -1,6 +1,4 @@
-cellbench_library(cli USES steps
-  $<TARGET_NAME_IF_EXISTS:doctor> $<TARGET_NAME_IF_EXISTS:campaign> $<TARGET_NAME_IF_EXISTS:server> $<TARGET_NAME_IF_EXISTS:cluster>
-  PRIVATE CLI11::CLI11)
+cellbench_library(cli USES service battery instruments PRIVATE CLI11::CLI11)
 cellbench_collect(cli SUFFIX _command NAMESPACE cellbench::cli TYPE Command FUNCTION all_commands
                   HEADER daemon/cli/command.hpp)
 # CLI11 is slow to optimise and runs once.

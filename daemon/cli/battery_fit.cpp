@@ -26,9 +26,9 @@ int fit_to_files(const Arguments& arguments) {
     fail(errors::bad_usage, "{} exists. Name another file, or add --overwrite.", out.string());
   }
   const std::optional<double> rated =
-      quantity_option(arguments, "--rated-capacity", scenario::Dimension::charge, "Ah");
+      quantity_option(arguments, "--rated-capacity", engine::Dimension::charge, "Ah");
   const std::optional<double> capacity =
-      quantity_option(arguments, "--capacity", scenario::Dimension::charge, "Ah");
+      quantity_option(arguments, "--capacity", engine::Dimension::charge, "Ah");
   const std::vector<battery::Test> tests = read_tests(arguments);
   battery::Fit fit = battery::fit_cell(tests, capacity);
   fit.cell.name = arguments.text("--name", out.empty() ? "fitted" : out.stem().string());
@@ -38,7 +38,7 @@ int fit_to_files(const Arguments& arguments) {
 
   const std::string text = battery::cell_to_yaml(fit.cell);
   try {
-    battery::read_cell(scenario::parse_document(text, "the fitted cell"));
+    battery::read_cell(engine::parse_document(text, "the fitted cell"));
   } catch (const Error& error) {
     fail(errors::fit_failed, "the data gives no usable cell ({}). Check the units and columns.",
          error.what());

@@ -16,7 +16,7 @@ int print_health(const Arguments& arguments) {
   battery::HealthLimits limits;
   for (const auto& [option, limit] : {std::pair("--second-life-below", &limits.second_life_below),
                                       std::pair("--reject-below", &limits.reject_below)}) {
-    *limit = quantity_option(arguments, option, scenario::Dimension::ratio, "%").value_or(*limit);
+    *limit = quantity_option(arguments, option, engine::Dimension::ratio, "%").value_or(*limit);
   }
 
   const std::string path = arguments.text("FILE");

@@ -41,7 +41,7 @@ void monitor_file(const Arguments& arguments, const char* header, const Each& ea
   battery::SeriesReader reader = open_series(path, arguments);
   battery::Monitor monitor(
       cell, {.has_temperature = reader.has_temperature(),
-             .ambient = quantity_option(arguments, "--ambient", scenario::Dimension::temperature, "degC")});
+             .ambient = quantity_option(arguments, "--ambient", engine::Dimension::temperature, "degC")});
   std::puts(header);
   while (const std::optional<battery::Reading> reading = reader.next())
     each(*reading, monitor.update(*reading));

@@ -44,8 +44,7 @@ int train_and_save(const Arguments& arguments) {
 }
 
 int score_discharges(const Arguments& arguments) {
-  const battery::Network network =
-      battery::read_network(scenario::load_document(arguments.text("--network")));
+  const battery::Network network = battery::read_network(engine::load_document(arguments.text("--network")));
   const double rated = rated_capacity_ah(arguments);
   const battery::Discharges rows = discharges_in(arguments);
   const auto count = [&](const battery::Discharge& row) { return row.counted_percent(rated); };

@@ -7,11 +7,11 @@
 namespace cellbench::cli {
 
 std::optional<double> quantity_option(const Arguments& arguments, const std::string& option,
-                                      scenario::Dimension dimension, std::string_view unit) {
+                                      engine::Dimension dimension, std::string_view unit) {
   if (!arguments.has(option)) return std::nullopt;
   try {
-    return scenario::parse_quantity(arguments.text(option), dimension, unit);
-  } catch (const scenario::BadText& problem) {
+    return engine::parse_quantity(arguments.text(option), dimension, unit);
+  } catch (const engine::BadText& problem) {
     fail(errors::bad_usage, "{}: {}", option, problem.what());
   }
 }
@@ -19,7 +19,7 @@ std::optional<double> quantity_option(const Arguments& arguments, const std::str
 Option rated_option() { return {"--rated", "CAPACITY", "The rated capacity, such as '2.9 Ah'", true}; }
 
 double rated_capacity_ah(const Arguments& arguments) {
-  const double rated = quantity_option(arguments, "--rated", scenario::Dimension::charge, "Ah").value_or(0);
+  const double rated = quantity_option(arguments, "--rated", engine::Dimension::charge, "Ah").value_or(0);
   if (rated <= 0) fail(errors::bad_usage, "--rated must be above 0 Ah.");
   return rated;
 }

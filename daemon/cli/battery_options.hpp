@@ -6,13 +6,13 @@
 
 #include "daemon/battery/data/series.hpp"
 #include "daemon/cli/command.hpp"
-#include "daemon/scenario/quantity.hpp"
+#include "daemon/engine/files/quantity.hpp"
 
 namespace cellbench::cli {
 
 /// An option's value in `unit`, if it was given. Fails with `bad_usage`.
 std::optional<double> quantity_option(const Arguments& arguments, const std::string& option,
-                                      scenario::Dimension dimension, std::string_view unit);
+                                      engine::Dimension dimension, std::string_view unit);
 
 Option rated_option();
 double rated_capacity_ah(const Arguments& arguments);

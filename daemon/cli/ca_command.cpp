@@ -1,5 +1,5 @@
 #include "daemon/cli/command.hpp"
-#include "daemon/mcu/keys/key_file.hpp"
+#include "daemon/controller/keys/key_file.hpp"
 #include "hil_adapters/base/bytes.hpp"
 
 namespace cellbench::cli {

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <charconv>
 
-#include "daemon/campaign/campaign.hpp"
-#include "daemon/campaign/workers.hpp"
 #include "daemon/cli/run_options.hpp"
-#include "daemon/scenario/shipped.hpp"
-#include "daemon/scenario/words.hpp"
+#include "daemon/engine/files/words.hpp"
+#include "daemon/engine/scenario/shipped.hpp"
+#include "daemon/faults/campaign/campaign.hpp"
+#include "daemon/faults/campaign/workers.hpp"
 
 namespace cellbench::cli {
 namespace {
@@ -36,8 +36,8 @@ std::vector<faults::Kind> chosen_kinds(const Arguments& arguments) {
   }
   for (const std::string& name : wanted) {
     if (faults::kind_named(name)) continue;
-    fail(errors::bad_usage, "--kind: unknown fault {}. {}", scenario::quote(name),
-         scenario::suggestion(name, names, "kinds"));
+    fail(errors::bad_usage, "--kind: unknown fault {}. {}", engine::quote(name),
+         engine::suggestion(name, names, "kinds"));
   }
   return kinds;
 }
@@ -53,7 +53,7 @@ void read_shard(const std::string& text, campaign::Settings& settings) {
     }
   }
   fail(errors::bad_usage, "--shard takes I/N, such as 2/8, with I from 1 to N and N up to {}; not {}.",
-       campaign::shards_max, scenario::quote(text));
+       campaign::shards_max, engine::quote(text));
 }
 
 void show_campaign_progress(std::uint64_t done, std::uint64_t total) {
@@ -109,7 +109,7 @@ int run_campaign_command(const Arguments& arguments) {
   const std::vector<std::string> files = arguments.list("SCENARIO");
   if (files.size() > 1)
     fail(errors::bad_usage, "a campaign takes one scenario. To join the results of shards, add --merge.");
-  const campaign::Subject subject(scenario::located(files[0]), arguments.list("--set"),
+  const campaign::Subject subject(engine::located(files[0]), arguments.list("--set"),
                                   chosen_bench(arguments));
   if (arguments.has("--replay")) return replay_campaign(subject, arguments);
 

@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
-#include "daemon/campaign/campaign.hpp"
 #include "daemon/cli/command.hpp"
+#include "daemon/faults/campaign/campaign.hpp"
 
 namespace cellbench::cli {
 

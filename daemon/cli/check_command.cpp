@@ -1,40 +1,40 @@
 #include <algorithm>
 
 #include "daemon/battery/model/cell_file.hpp"
-#include "daemon/bench/actions_section.hpp"
-#include "daemon/bench/run.hpp"
 #include "daemon/cli/run_options.hpp"
-#include "daemon/scenario/words.hpp"
-#include "daemon/steps/steps.hpp"
+#include "daemon/engine/files/words.hpp"
+#include "daemon/engine/run/run.hpp"
+#include "daemon/instruments/actions_section.hpp"
+#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::cli {
 namespace {
 
 bool is_bench_key(std::string_view name) {
-  const std::vector<scenario::Field>& keys = bench::bench_declaration().children;
+  const std::vector<engine::Schema>& keys = bench::bench_declaration().children;
   return std::any_of(keys.begin(), keys.end(),
-                     [&](const scenario::Field& key) { return scenario::same_word(key.name, name); });
+                     [&](const engine::Schema& key) { return engine::same_word(key.name, name); });
 }
 
 /// A bench file can be as little as a name. A scenario has a list that no bench file has: its steps, even if
 /// their key is mistyped.
-bool looks_like_bench(const scenario::Node& document) {
+bool looks_like_bench(const engine::Node& document) {
   if (!document.is_map() || document.children.empty() || document.find("steps") != nullptr) return false;
   if (document.find("reader") != nullptr) return true;
-  return std::none_of(document.children.begin(), document.children.end(), [](const scenario::Node& entry) {
+  return std::none_of(document.children.begin(), document.children.end(), [](const engine::Node& entry) {
     return (entry.is_list() && !is_bench_key(entry.key)) || entry.key == "params";
   });
 }
 
 int check_files(const Arguments& arguments) {
-  const std::vector<scenario::Override> overrides = scenario::parse_overrides(arguments.list("--set"));
-  std::vector<scenario::Scenario> scenarios;
+  const std::vector<engine::Override> overrides = engine::parse_overrides(arguments.list("--set"));
+  std::vector<engine::Scenario> scenarios;
   const bench::BenchFile bench_file = chosen_bench(arguments);
   int status = 0;
-  for (const std::filesystem::path& file : scenario::scenario_files(arguments.list("FILE"))) {
+  for (const std::filesystem::path& file : engine::scenario_files(arguments.list("FILE"))) {
     const std::string path = file.string();
     try {
-      const scenario::Node document = scenario::load_document(path);
+      const engine::Node document = engine::load_document(path);
       if (document.find("capacity") != nullptr && document.find("steps") == nullptr) {
         fmt::print("{}: ok, cell '{}'\n", path, battery::read_cell(document).name);
         continue;
@@ -43,7 +43,7 @@ int check_files(const Arguments& arguments) {
         fmt::print("{}: ok, bench '{}'\n", path, bench::BenchFile(document).name());
         continue;
       }
-      scenarios.push_back(scenario::read_scenario(document, steps::catalogue(), overrides));
+      scenarios.push_back(engine::read_scenario(document, steps::catalogue(), overrides));
       bench::check_setups({scenarios.back()}, bench_file);
       bench::check_actions({scenarios.back()}, bench_file);
       fmt::print("{}: ok, scenario '{}'\n", path, scenarios.back().name);
@@ -51,7 +51,7 @@ int check_files(const Arguments& arguments) {
       status = report_error(error);
     }
   }
-  if (status == 0) scenario::check_overrides_used(scenarios, overrides);
+  if (status == 0) engine::check_overrides_used(scenarios, overrides);
   return status;
 }
 

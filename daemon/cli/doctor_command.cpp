@@ -1,9 +1,9 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "daemon/bench/bench_file.hpp"
 #include "daemon/cli/command.hpp"
-#include "daemon/doctor/output.hpp"
+#include "daemon/engine/bench/bench_file.hpp"
+#include "daemon/readout/doctor/output.hpp"
 #include "hil_adapters/base/files.hpp"
 
 namespace cellbench::cli {
@@ -27,8 +27,8 @@ bench::BenchFile bench_to_examine(const Arguments& arguments, const std::vector<
   if (arguments.has("--bench")) return bench::BenchFile::load(arguments.text("--bench"));
   const std::string reader =
       arguments.has("--adapter") ? arguments.text("--adapter") : doctor::only_adapter(adapters);
-  return bench::BenchFile(scenario::parse_document(
-      doctor::plain_bench_file(reader, arguments.text("--wired")), "the command line"));
+  return bench::BenchFile(engine::parse_document(doctor::plain_bench_file(reader, arguments.text("--wired")),
+                                                 "the command line"));
 }
 
 std::optional<iso15693::Uid> uid_to_follow(const Arguments& arguments) {

@@ -1,8 +1,8 @@
 #include <thread>
 
 #include "daemon/cli/remote_options.hpp"
-#include "daemon/gateway/spool.hpp"
-#include "daemon/mcu/logs/log_file.hpp"
+#include "daemon/controller/logs/log_file.hpp"
+#include "daemon/passport/spool.hpp"
 #include "hil_adapters/base/log.hpp"
 #include "reports/text.hpp"
 
@@ -14,7 +14,7 @@ class RecordSender {
  public:
   explicit RecordSender(const Arguments& arguments)
       : remote_(chosen_server(arguments)),
-        patience_(chosen_time(arguments, "--patience", 0s, 720h).value_or(60s)) {}
+        timeout_(chosen_time(arguments, "--patience", 0s, 720h).value_or(60s)) {}
 
   void add(Bytes record) {
     constexpr std::size_t batch_bytes = 131'072;
@@ -33,7 +33,7 @@ class RecordSender {
 
  private:
   std::size_t send_some(gateway::Records records) {
-    for (const auto deadline = gateway::steady_now() + patience_;;) {
+    for (const auto deadline = gateway::steady_now() + timeout_;;) {
       try {
         remote_.call("POST", "/v1/gateway/records", gateway::batch_json(records));
         acknowledged_ += records.size();
@@ -54,7 +54,7 @@ class RecordSender {
   }
 
   server::Remote remote_;
-  Duration patience_;
+  Duration timeout_;
   std::vector<Bytes> waiting_;
   std::size_t waiting_bytes_ = 0;
   std::uint64_t acknowledged_ = 0;

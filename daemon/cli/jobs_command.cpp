@@ -2,8 +2,8 @@
 
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/cli/run_options.hpp"
-#include "daemon/scenario/words.hpp"
-#include "daemon/server/submission.hpp"
+#include "daemon/engine/files/words.hpp"
+#include "daemon/service/server/submission.hpp"
 
 namespace cellbench::cli {
 namespace {
@@ -70,7 +70,7 @@ int list_remote_benches(server::Remote& remote, const Arguments& arguments) {
                         ? ""
                         : fmt::format("{} by {}{}", reservation["id"].integer(), reservation["user"].text(),
                                       note.empty() ? "" : " (" + note + ")"),
-                    scenario::joined(bench["capabilities"].texts(), ", "), bench["problem"].text()});
+                    engine::joined(bench["capabilities"].texts(), ", "), bench["problem"].text()});
   }
   print_columns(rows);
   return 0;

@@ -2,10 +2,10 @@
 #include <unistd.h>
 
 #include "daemon/cli/command.hpp"
-#include "daemon/mcu/keys/key_file.hpp"
-#include "daemon/mcu/logs/chain.hpp"
-#include "daemon/mcu/logs/export.hpp"
-#include "daemon/mcu/logs/log_file.hpp"
+#include "daemon/controller/keys/key_file.hpp"
+#include "daemon/controller/logs/chain.hpp"
+#include "daemon/controller/logs/export.hpp"
+#include "daemon/controller/logs/log_file.hpp"
 
 namespace cellbench::cli {
 namespace {

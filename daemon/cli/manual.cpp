@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "daemon/scenario/words.hpp"
+#include "daemon/engine/files/words.hpp"
 #include "hil_adapters/base/version.hpp"
 
 namespace cellbench::cli {
@@ -90,7 +90,7 @@ complete -F _cellbench cellbench
 )sh";
 
 std::string roff(std::string_view text) {
-  using scenario::replaced;
+  using engine::replaced;
   return replaced(replaced(replaced(replaced(text, "\\", "\\e"), "-", "\\-"), "'", "\\(aq"), "`", "\\(ga");
 }
 
@@ -123,7 +123,7 @@ void add_man_section(const Command& command, const std::string& path, std::strin
 }
 
 bool takes_path(const Option& option) {
-  return scenario::contains(option.value, "FILE") || scenario::contains(option.value, "DIR") ||
+  return engine::contains(option.value, "FILE") || engine::contains(option.value, "DIR") ||
          option.value == "SCENARIO" || option.value == "ADDRESS";
 }
 

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "daemon/cli/command.hpp"
-#include "daemon/scenario/words.hpp"
+#include "daemon/engine/files/words.hpp"
 #include "hil_adapters/base/error.hpp"
 #include "hil_adapters/base/log.hpp"
 #include "hil_adapters/base/stop.hpp"
@@ -90,7 +90,7 @@ std::string stray_word_advice(const Command& command, const std::string& word) {
   if (!is_option && command.subcommands.empty()) {
     return fmt::format(
         "unexpected argument {}. Is its option missing, or the quotes around a value with spaces?",
-        scenario::quote(word));
+        engine::quote(word));
   }
   // Without their dashes, which would make any two short options look alike.
   const auto bare = [](const std::string& name) {
@@ -106,8 +106,8 @@ std::string stray_word_advice(const Command& command, const std::string& word) {
   }
   const std::string typed = word.substr(0, word.find('='));
   const std::string unknown =
-      fmt::format("unknown {} {}.", is_option ? "option" : "command", scenario::quote(typed));
-  if (const auto meant = scenario::likely_meant(bare(typed), names)) {
+      fmt::format("unknown {} {}.", is_option ? "option" : "command", engine::quote(typed));
+  if (const auto meant = engine::likely_meant(bare(typed), names)) {
     return fmt::format("{} Did you mean '{}{}'?", unknown, is_option ? "--" : "", *meant);
   }
   return has_verbatim(command) ? unknown + " Put -- before the program to run." : unknown;

@@ -2,10 +2,10 @@
 
 #include <filesystem>
 
-#include "daemon/bench/station.hpp"
-#include "daemon/bench/trust_section.hpp"
 #include "daemon/cli/run_options.hpp"
-#include "daemon/scenario/encoding.hpp"
+#include "daemon/engine/files/encoding.hpp"
+#include "daemon/readout/bench/station.hpp"
+#include "daemon/readout/bench/trust_section.hpp"
 #include "hil_adapters/base/files.hpp"
 
 namespace cellbench::cli {
@@ -35,7 +35,7 @@ std::vector<Option> with_writing_options(std::vector<Option> own) {
   return with_tag_options(std::move(own));
 }
 
-int work_on_tag(const Arguments& arguments, const std::function<int(provision::Workpiece&)>& work,
+int work_on_tag(const Arguments& arguments, const std::function<int(provision::ProvisionedTag&)>& work,
                 bool reveal) {
   const std::optional<iso15693::Uid> uid = uid_given_as(arguments, "--uid");
   const bench::BenchFile file = chosen_bench(arguments);
@@ -46,14 +46,14 @@ int work_on_tag(const Arguments& arguments, const std::function<int(provision::W
   std::optional<bench::Lock> shared_equipment;
   if (file["lock"].present()) shared_equipment.emplace(file["lock"].text());
   bench::Station station(file, 1, stop_on_signals());
-  provision::Workpiece tag(station.air(), station.clock(), station.ledger(), std::move(policy), uid);
+  provision::ProvisionedTag tag(station.air(), station.clock(), station.ledger(), std::move(policy), uid);
   return work(tag);
 }
 
 int write_to_tag(const Arguments& arguments,
-                 const std::function<provision::Plan(provision::Workpiece&)>& make_plan) {
+                 const std::function<provision::Plan(provision::ProvisionedTag&)>& make_plan) {
   const std::optional<iso15693::Uid> confirmed = uid_given_as(arguments, "--irreversible");
-  return work_on_tag(arguments, [&](provision::Workpiece& work) {
+  return work_on_tag(arguments, [&](provision::ProvisionedTag& work) {
     const provision::Plan plan = make_plan(work);
     const std::string uid = work.uid().to_string();
     const bool dry_run = arguments.has("--dry-run");
@@ -81,8 +81,8 @@ std::string secret_file(const Arguments& arguments, const std::string& option, s
          option);
   }
   const std::string path = arguments.text(option);
-  return scenario::decode_text(read_file(path, size_limit),
-                               std::make_shared<scenario::Origin>(scenario::Origin{.name = path}));
+  return engine::decode_text(read_file(path, size_limit),
+                             std::make_shared<engine::Origin>(engine::Origin{.name = path}));
 }
 
 }  // namespace cellbench::cli

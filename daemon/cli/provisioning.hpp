@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "daemon/cli/command.hpp"
-#include "daemon/provision/plan.hpp"
+#include "daemon/readout/provision/plan.hpp"
 
 namespace cellbench::cli {
 
@@ -15,11 +15,11 @@ std::vector<Option> with_tag_options(std::vector<Option> own);
 std::vector<Option> with_writing_options(std::vector<Option> own);
 
 /// Opens the bench, finds the tag and runs `work`. With `reveal`, as if trust.privacy were set.
-int work_on_tag(const Arguments& arguments, const std::function<int(provision::Workpiece&)>& work,
+int work_on_tag(const Arguments& arguments, const std::function<int(provision::ProvisionedTag&)>& work,
                 bool reveal = false);
 /// Shows the plan, and carries it out if the options allow.
 int write_to_tag(const Arguments& arguments,
-                 const std::function<provision::Plan(provision::Workpiece&)>& plan);
+                 const std::function<provision::Plan(provision::ProvisionedTag&)>& plan);
 
 /// The content of the file that an option names. The name is never shown unless there is such a file, because
 /// it may be the secret itself, given by mistake.

@@ -1,7 +1,7 @@
 #include "daemon/battery/model/cell_file.hpp"
 #include "daemon/cli/command.hpp"
 #include "daemon/cli/manual.hpp"
-#include "daemon/steps/steps.hpp"
+#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::cli {
 namespace {
@@ -10,16 +10,16 @@ int print_reference(const Arguments& arguments) {
   const std::string page = arguments.text("PAGE");
   if (page == "steps") {
     fmt::print("# Steps\n\n`cellbench reference steps` writes this page from the steps' declarations.\n\n{}",
-               scenario::markdown_reference(steps::catalogue()));
+               engine::markdown_reference(steps::catalogue()));
   } else if (page == "bench-keys") {
     fmt::print(
         "# Bench file keys\n\n`cellbench reference bench-keys` writes this page from their "
         "declarations.\n\n{}",
-        scenario::markdown_table(bench::bench_declaration()));
+        engine::markdown_table(bench::bench_declaration()));
   } else if (page == "cell-keys") {
     fmt::print(
         "# Cell file keys\n\n`cellbench reference cell-keys` writes this page from their declarations.\n\n{}",
-        scenario::markdown_table(battery::cell_declaration()));
+        engine::markdown_table(battery::cell_declaration()));
   } else if (page == "man") {
     fmt::print("{}", man_page(program()));
   } else if (page == "bash-completion") {

@@ -4,8 +4,8 @@
 #include <cstdlib>
 
 #include "daemon/cli/summary.hpp"
-#include "daemon/scenario/quantity.hpp"
-#include "daemon/scenario/words.hpp"
+#include "daemon/engine/files/quantity.hpp"
+#include "daemon/engine/files/words.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "reports/folder.hpp"
 #include "reports/terminal.hpp"
@@ -55,7 +55,7 @@ class RemoteProgress {
                                                             : bench["state"].text();
       described.push_back(fmt::format("{} ({})", bench["name"].text(), why));
     }
-    return scenario::joined(described, " or ");
+    return engine::joined(described, " or ");
   }
 
   void show_state(const Json& job) {
@@ -111,7 +111,7 @@ server::Remote chosen_server(const Arguments& arguments) {
          (std::filesystem::path(address.path) / "cellbench.sock").string());
   }
   return server::Remote({.address = address,
-                         .token = std::string(scenario::trimmed(scenario::replaced(token, "\r", ""))),
+                         .token = std::string(engine::trimmed(engine::replaced(token, "\r", ""))),
                          .authority = arguments.text("--ca", variable_or("CELLBENCH_CA", ""))});
 }
 
@@ -121,8 +121,8 @@ std::optional<Duration> chosen_time(const Arguments& arguments, const std::strin
   double seconds = 0;
   try {
     if (arguments.text(name) != "0")
-      seconds = scenario::parse_quantity(arguments.text(name), scenario::Dimension::time);
-  } catch (const scenario::BadText& problem) {
+      seconds = engine::parse_quantity(arguments.text(name), engine::Dimension::time);
+  } catch (const engine::BadText& problem) {
     fail(errors::bad_usage, "{}: {}", name, problem.what());
   }
   if (!(seconds >= to_seconds(min) && seconds <= to_seconds(max))) {

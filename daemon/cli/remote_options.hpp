@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "daemon/cli/command.hpp"
-#include "daemon/server/remote.hpp"
+#include "daemon/service/server/remote.hpp"
 #include "hil_adapters/base/stop.hpp"
 
 namespace cellbench::cli {

@@ -1,6 +1,6 @@
 #include "daemon/cli/remote_options.hpp"
-#include "daemon/server/reservations.hpp"
-#include "daemon/server/submission.hpp"
+#include "daemon/service/server/reservations.hpp"
+#include "daemon/service/server/submission.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::cli {

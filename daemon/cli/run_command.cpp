@@ -1,6 +1,6 @@
-#include "daemon/bench/run.hpp"
 #include "daemon/cli/run_options.hpp"
 #include "daemon/cli/summary.hpp"
+#include "daemon/engine/run/run.hpp"
 #include "daemon/traces/capture.hpp"
 #include "reports/folder.hpp"
 #include "reports/terminal.hpp"
@@ -30,7 +30,7 @@ std::unique_ptr<traces::Capture> chosen_capture(const Arguments& arguments, cons
 
 int run_scenarios(const Arguments& arguments) {
   const bench::BenchFile file = chosen_bench(arguments);
-  const std::vector<scenario::Scenario> scenarios = chosen_scenarios(arguments);
+  const std::vector<engine::Scenario> scenarios = chosen_scenarios(arguments);
   bench::check_setups(scenarios, file);
   StopFlag& stop = stop_on_signals();
   const std::unique_ptr<traces::Capture> capture = chosen_capture(arguments, file, stop);

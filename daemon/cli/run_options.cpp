@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "daemon/scenario/shipped.hpp"
-#include "daemon/steps/steps.hpp"
+#include "daemon/engine/scenario/shipped.hpp"
+#include "daemon/readout/steps/steps.hpp"
 #include "reports/folder.hpp"
 
 namespace cellbench::cli {
@@ -26,7 +26,7 @@ std::filesystem::path new_results_folder() {
 Option bench_option() { return {"--bench", "FILE", "The bench file (default: the built-in virtual bench)"}; }
 
 bench::BenchFile chosen_bench(const Arguments& arguments) {
-  return arguments.has("--bench") ? bench::BenchFile::load(scenario::located(arguments.text("--bench")))
+  return arguments.has("--bench") ? bench::BenchFile::load(engine::located(arguments.text("--bench")))
                                   : bench::BenchFile();
 }
 
@@ -52,15 +52,14 @@ Option name_option() {
           .repeats = true};
 }
 
-scenario::Filter chosen_filter(const Arguments& arguments) {
+engine::Filter chosen_filter(const Arguments& arguments) {
   return {arguments.list("--tag"), arguments.list("--exclude-tag"), arguments.list("--name")};
 }
 
-std::vector<scenario::Scenario> chosen_scenarios(const Arguments& arguments,
-                                                 const scenario::SharedFiles& files) {
-  return scenario::filtered(scenario::load_scenarios(scenario::scenario_files(arguments.list("SCENARIO")),
-                                                     steps::catalogue(), arguments.list("--set"), files),
-                            chosen_filter(arguments));
+std::vector<engine::Scenario> chosen_scenarios(const Arguments& arguments, const engine::SharedFiles& files) {
+  return engine::filtered(engine::load_scenarios(engine::scenario_files(arguments.list("SCENARIO")),
+                                                 steps::catalogue(), arguments.list("--set"), files),
+                          chosen_filter(arguments));
 }
 
 Option seed_option() { return {"--seed", "N", "Seeds all that is random on the virtual bench (default: 1)"}; }

@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <vector>
 
-#include "daemon/bench/bench_file.hpp"
 #include "daemon/cli/command.hpp"
-#include "daemon/scenario/scenario.hpp"
+#include "daemon/engine/bench/bench_file.hpp"
+#include "daemon/engine/scenario/scenario.hpp"
 
 namespace cellbench::cli {
 
@@ -18,10 +18,10 @@ Option set_option();
 Option tag_option();
 Option exclude_tag_option();
 Option name_option();
-scenario::Filter chosen_filter(const Arguments& arguments);
+engine::Filter chosen_filter(const Arguments& arguments);
 /// The files and folders of the positional argument SCENARIO, loaded and checked with --set, and filtered.
-std::vector<scenario::Scenario> chosen_scenarios(const Arguments& arguments,
-                                                 const scenario::SharedFiles& files = scenario::host_files());
+std::vector<engine::Scenario> chosen_scenarios(const Arguments& arguments,
+                                               const engine::SharedFiles& files = engine::host_files());
 
 Option seed_option();
 std::uint64_t chosen_seed(const Arguments& arguments);

@@ -1,8 +1,8 @@
 #include "daemon/cli/remote_options.hpp"
-#include "daemon/server/daemon.hpp"
-#include "daemon/server/shelf.hpp"
-#include "daemon/server/submission.hpp"
-#include "daemon/server/worker.hpp"
+#include "daemon/service/server/daemon.hpp"
+#include "daemon/service/server/scenario_library.hpp"
+#include "daemon/service/server/submission.hpp"
+#include "daemon/service/server/worker.hpp"
 
 namespace cellbench::cli {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "daemon/cli/provisioning.hpp"
-#include "daemon/provision/key_files.hpp"
-#include "daemon/provision/signing.hpp"
+#include "daemon/readout/provision/key_files.hpp"
+#include "daemon/readout/provision/signing.hpp"
 
 namespace cellbench::cli {
 namespace {
@@ -67,7 +67,7 @@ int sign_uid(const Arguments& arguments) {
   return 0;
 }
 
-int show_signature(provision::Workpiece& work) {
+int show_signature(provision::ProvisionedTag& work) {
   const trust::Signature signature = work.tag().read_signature();
   const std::optional<std::string> signer = provision::trusted_signer(work, signature);
   fmt::print("uid        {}\nsignature  {}\nsigner     {}\n", work.uid().to_string(), to_hex(signature),
@@ -81,7 +81,7 @@ std::string backup_path(const Arguments& arguments, const std::string& option, i
 }
 
 int back_up_signature(const Arguments& arguments) {
-  return work_on_tag(arguments, [&](provision::Workpiece& work) {
+  return work_on_tag(arguments, [&](provision::ProvisionedTag& work) {
     const std::string path = backup_path(arguments, "--out", work.uid());
     const trust::Signature signature = work.tag().read_signature();
     if (provision::save_backup(path, work.uid(), signature) != signature) {
@@ -116,7 +116,7 @@ int write_signature(const Arguments& arguments) {
       fail(errors::bad_usage, "--signature takes 32 bytes, not {}", given.size());
     std::ranges::copy(given, signature.begin());
   }
-  return write_to_tag(arguments, [&](provision::Workpiece& work) {
+  return write_to_tag(arguments, [&](provision::ProvisionedTag& work) {
     if (key) signature = provision::signature_for(work, *key);
     if (arguments.has("--restore"))
       signature = provision::load_backup(arguments.text("--restore"), work.uid());

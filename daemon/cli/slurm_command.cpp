@@ -1,7 +1,7 @@
 #include "daemon/cli/slurm_jobs.hpp"
-#include "daemon/cluster/health.hpp"
-#include "daemon/cluster/host.hpp"
-#include "daemon/cluster/node.hpp"
+#include "daemon/service/cluster/health.hpp"
+#include "daemon/service/cluster/host.hpp"
+#include "daemon/service/cluster/node.hpp"
 #include "hil_adapters/base/stop.hpp"
 #include "reports/text.hpp"
 

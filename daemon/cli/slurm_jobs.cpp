@@ -5,10 +5,10 @@
 #include "daemon/cli/campaign_command.hpp"
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/cli/run_options.hpp"
-#include "daemon/cluster/batch.hpp"
-#include "daemon/cluster/host.hpp"
-#include "daemon/scenario/shipped.hpp"
-#include "daemon/server/submission.hpp"
+#include "daemon/engine/scenario/shipped.hpp"
+#include "daemon/service/cluster/batch.hpp"
+#include "daemon/service/cluster/host.hpp"
+#include "daemon/service/server/submission.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::cli {
@@ -73,7 +73,7 @@ void print_batch(const std::vector<cluster::Entry>& entries) {
   fmt::print("{}", reasons);
 }
 
-std::vector<std::string> features_for(const scenario::Scenario& scenario, const cluster::Task& task) {
+std::vector<std::string> features_for(const engine::Scenario& scenario, const cluster::Task& task) {
   std::vector<std::string> features = task.required;
   if (scenario.setup.children.empty()) {
     features.insert(features.end(), scenario.requirements.begin(), scenario.requirements.end());
@@ -87,14 +87,14 @@ std::vector<std::string> features_for(const scenario::Scenario& scenario, const 
 
 int run_on_slurm(const Arguments& arguments) {
   const cluster::BatchSettings settings = chosen_batch(arguments, 0);
-  const std::vector<scenario::Scenario> scenarios = chosen_scenarios(arguments);
+  const std::vector<engine::Scenario> scenarios = chosen_scenarios(arguments);
   const std::uint64_t repeats = arguments.integer("--repeat", 1, 1, cluster::batch_jobs_max);
   if (scenarios.size() * repeats > cluster::batch_jobs_max) {
     fail(errors::bad_usage, "that makes {} jobs, and the limit is {}. Send fewer at once.",
          scenarios.size() * repeats, cluster::batch_jobs_max);
   }
   std::vector<cluster::Job> jobs;
-  for (const scenario::Scenario& each : scenarios) {
+  for (const engine::Scenario& each : scenarios) {
     cluster::Task task{.order = {.scenarios = {each.file},
                                  .seed = chosen_seed(arguments),
                                  .trace = arguments.has("--trace"),
@@ -103,7 +103,7 @@ int run_on_slurm(const Arguments& arguments) {
                        .required = arguments.list("--require")};
     // A job would refuse a --set that is meant for the others.
     for (const std::string& assignment : arguments.list("--set")) {
-      if (each.params.find(scenario::parse_overrides({assignment}).front().name) != nullptr)
+      if (each.params.find(engine::parse_overrides({assignment}).front().name) != nullptr)
         task.order.assignments.push_back(assignment);
     }
     task.order.collect_files();
@@ -120,14 +120,14 @@ int run_on_slurm(const Arguments& arguments) {
 }
 
 cluster::Task campaign_task(const Arguments& arguments) {
-  cluster::Task task{.order = {.scenarios = {scenario::located(arguments.text("SCENARIO")).string()},
+  cluster::Task task{.order = {.scenarios = {engine::located(arguments.text("SCENARIO")).string()},
                                .assignments = arguments.list("--set"),
                                .seed = chosen_seed(arguments)}};
   bench::BenchFile file;
   if (arguments.has("--bench")) {
-    const std::string path = scenario::located(arguments.text("--bench"));
-    const auto collector = std::make_shared<scenario::CollectingFiles>();
-    file = bench::BenchFile(scenario::load_document(path, collector));
+    const std::string path = engine::located(arguments.text("--bench"));
+    const auto collector = std::make_shared<engine::CollectingFiles>();
+    file = bench::BenchFile(engine::load_document(path, collector));
     task.own_bench = {.scenarios = {path}, .files = collector->bundle()};
   }
   const campaign::Subject checked(task.order.scenarios.front(), task.order.assignments, file);

@@ -1,17 +1,17 @@
 #include <algorithm>
 
 #include "daemon/cli/command.hpp"
-#include "daemon/scenario/words.hpp"
-#include "daemon/steps/steps.hpp"
+#include "daemon/engine/files/words.hpp"
+#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::cli {
 namespace {
 
 int explain_steps(const Arguments& arguments) {
-  std::vector<scenario::StepType> all = steps::catalogue().steps;
+  std::vector<engine::StepType> all = steps::catalogue().steps;
   std::sort(all.begin(), all.end(), [](const auto& a, const auto& b) { return a.name < b.name; });
   if (!arguments.has("STEP")) {
-    for (const scenario::StepType& step : all) {
+    for (const engine::StepType& step : all) {
       const std::size_t sentence_end = step.summary.find(". ");
       fmt::print("{:<20}{}\n", step.name,
                  sentence_end == std::string::npos ? step.summary : step.summary.substr(0, sentence_end + 1));
@@ -20,16 +20,16 @@ int explain_steps(const Arguments& arguments) {
   }
   const std::string name = arguments.text("STEP");
   const auto found = std::find_if(all.begin(), all.end(),
-                                  [&](const auto& step) { return scenario::same_word(step.name, name); });
+                                  [&](const auto& step) { return engine::same_word(step.name, name); });
   if (found == all.end()) {
     std::vector<std::string> names;
     names.reserve(all.size());
-    for (const scenario::StepType& step : all) names.push_back(step.name);
-    const auto meant = scenario::likely_meant(name, names);
-    fail(errors::bad_usage, "there is no step {}. {}", scenario::quote(name),
+    for (const engine::StepType& step : all) names.push_back(step.name);
+    const auto meant = engine::likely_meant(name, names);
+    fail(errors::bad_usage, "there is no step {}. {}", engine::quote(name),
          meant ? fmt::format("Did you mean '{}'?", *meant) : "`cellbench steps` lists them.");
   }
-  fmt::print("{}", scenario::help_text(*found));
+  fmt::print("{}", engine::help_text(*found));
   return 0;
 }
 

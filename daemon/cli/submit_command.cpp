@@ -2,8 +2,8 @@
 
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/cli/run_options.hpp"
-#include "daemon/server/order.hpp"
-#include "daemon/server/submission.hpp"
+#include "daemon/service/server/job_spec.hpp"
+#include "daemon/service/server/submission.hpp"
 
 namespace cellbench::cli {
 namespace {
@@ -24,12 +24,12 @@ std::int64_t submitted_priority(const Arguments& arguments) {
 }
 
 server::Json submission_of(const Arguments& arguments) {
-  server::Order order{.assignments = arguments.list("--set"),
-                      .filter = chosen_filter(arguments),
-                      .seed = chosen_seed(arguments),
-                      .trace = arguments.has("--trace"),
-                      .record = arguments.has("--record")};
-  for (const std::filesystem::path& file : scenario::scenario_files(arguments.list("SCENARIO")))
+  server::JobSpec order{.assignments = arguments.list("--set"),
+                        .filter = chosen_filter(arguments),
+                        .seed = chosen_seed(arguments),
+                        .trace = arguments.has("--trace"),
+                        .record = arguments.has("--record")};
+  for (const std::filesystem::path& file : engine::scenario_files(arguments.list("SCENARIO")))
     order.scenarios.push_back(file.string());
   order.collect_files();
 

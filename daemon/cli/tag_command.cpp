@@ -2,18 +2,18 @@
 
 #include <algorithm>
 
-#include "daemon/bench/secrets.hpp"
 #include "daemon/cli/provisioning.hpp"
-#include "daemon/provision/dump.hpp"
-#include "daemon/provision/key_files.hpp"
-#include "daemon/provision/layout.hpp"
-#include "daemon/provision/securing.hpp"
+#include "daemon/readout/bench/secrets.hpp"
+#include "daemon/readout/provision/dump.hpp"
+#include "daemon/readout/provision/key_files.hpp"
+#include "daemon/readout/provision/layout.hpp"
+#include "daemon/readout/provision/securing.hpp"
 #include "reports/json_writer.hpp"
 
 namespace cellbench::cli {
 namespace {
 
-using provision::Workpiece;
+using provision::ProvisionedTag;
 
 template <typename Secret>
 Secret tag_secret(const Arguments& arguments, const std::string& option) {
@@ -49,7 +49,7 @@ std::vector<std::string_view> password_words() {
   return words;
 }
 
-void print_dump_json(const Workpiece& work, const provision::Dump& dump) {
+void print_dump_json(const ProvisionedTag& work, const provision::Dump& dump) {
   reports::JsonWriter json(2);
   json.begin_object().key("version").count(1).key("uid").text(work.uid().to_string());
   json.key("model").text(dump.model).key("settings").begin_array();
@@ -65,7 +65,7 @@ void print_dump_json(const Workpiece& work, const provision::Dump& dump) {
   fmt::print("{}\n", json.end().end().take());
 }
 
-void print_dump_table(const Workpiece& work, const provision::Dump& dump) {
+void print_dump_table(const ProvisionedTag& work, const provision::Dump& dump) {
   constexpr std::size_t bytes_shown = 8;
   fmt::print("Tag {}: {}\n", work.uid().to_string(), dump.model);
   for (const provision::Setting& setting : dump.settings) {
@@ -79,7 +79,7 @@ void print_dump_table(const Workpiece& work, const provision::Dump& dump) {
 }
 
 int dump_tag(const Arguments& arguments) {
-  return work_on_tag(arguments, [&](Workpiece& work) {
+  return work_on_tag(arguments, [&](ProvisionedTag& work) {
     if (arguments.has("--unlock")) work.unlock();
     (arguments.has("--json") ? print_dump_json : print_dump_table)(work, provision::dump(work));
     return 0;
@@ -103,11 +103,11 @@ int write_aes_key(const Arguments& arguments) {
     if (name != "none")
       order.privileges |= 1U << position_among(provision::privilege_names, name, "--privilege");
   }
-  return write_to_tag(arguments, [&](Workpiece& work) { return provision::plan_aes_key(work, order); });
+  return write_to_tag(arguments, [&](ProvisionedTag& work) { return provision::plan_aes_key(work, order); });
 }
 
 /// Prints how one way of authenticating went.
-bool try_authentication(Workpiece& work, std::string_view name, const std::function<void()>& attempt) {
+bool try_authentication(ProvisionedTag& work, std::string_view name, const std::function<void()>& attempt) {
   work.restart();
   try {
     attempt();
@@ -122,7 +122,7 @@ bool try_authentication(Workpiece& work, std::string_view name, const std::funct
 
 int check_aes_key(const Arguments& arguments) {
   ntag5::AesKey key = chosen_aes_key(arguments);
-  return work_on_tag(arguments, [&](Workpiece& work) {
+  return work_on_tag(arguments, [&](ProvisionedTag& work) {
     const auto one_way = [&] { ntag5::authenticate_tag(work.tag(), key, work.policy().challenge()); };
     if (!try_authentication(work, "one-way", one_way)) {
       std::ranges::reverse(key.bytes);
@@ -153,7 +153,7 @@ int change_password(const Arguments& arguments) {
       .password = tag_secret<ntag5::Password>(arguments, "--new"),
       .lock = arguments.has("--lock"),
       .conceal = arguments.has("--conceal")};
-  return write_to_tag(arguments, [&](Workpiece& work) { return provision::plan_password(work, order); });
+  return write_to_tag(arguments, [&](ProvisionedTag& work) { return provision::plan_password(work, order); });
 }
 
 std::optional<provision::Access> chosen_access(const Arguments& arguments, const std::string& option) {
@@ -170,11 +170,12 @@ int protect_tag(const Arguments& arguments) {
   if (!order.memory && (!order.sram || arguments.has("--from-block"))) {
     fail(errors::bad_usage, "Say what to protect, as in --memory read-only or --sram closed.");
   }
-  return write_to_tag(arguments, [&](Workpiece& work) { return provision::plan_protection(work, order); });
+  return write_to_tag(arguments,
+                      [&](ProvisionedTag& work) { return provision::plan_protection(work, order); });
 }
 
 int reveal_tag(const Arguments& arguments) {
-  const auto reveal = [](Workpiece& work) {
+  const auto reveal = [](ProvisionedTag& work) {
     provision::stop_hiding(work);
     fmt::print("Tag {} is out of privacy mode.\n", work.uid().to_string());
     return 0;

@@ -1,6 +1,6 @@
 #include "daemon/cli/remote_options.hpp"
-#include "daemon/server/daemon.hpp"
-#include "daemon/server/tokens.hpp"
+#include "daemon/service/server/daemon.hpp"
+#include "daemon/service/server/tokens.hpp"
 
 namespace cellbench::cli {
 namespace {

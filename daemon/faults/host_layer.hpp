@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "daemon/bench/station.hpp"
 #include "daemon/faults/layer.hpp"
+#include "daemon/readout/bench/station.hpp"
 
 namespace cellbench::faults {
 
@@ -39,7 +39,7 @@ class HostLayer final : public Layer, private iso15693::Transceiver {
   void run_struck(Exchanges all, std::size_t index, const Effects& effects);
   void cut_field(bool cut);
 
-  bench::AirDetour& air_;
+  bench::AirInterceptor& air_;
   bus::Clock& clock_;
   const StopFlag& stop_;
   bool cut_ = false;

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <memory>
 
-#include "daemon/bench/bench.hpp"
+#include "daemon/engine/bench/bench.hpp"
 #include "daemon/faults/layer.hpp"
 
 namespace cellbench::faults {

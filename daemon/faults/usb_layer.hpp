@@ -1,7 +1,7 @@
 #pragma once
 
-#include "daemon/bench/station.hpp"
 #include "daemon/faults/layer.hpp"
+#include "daemon/readout/bench/station.hpp"
 
 namespace cellbench::faults {
 
@@ -21,7 +21,7 @@ class UsbLayer final : public Layer, private bus::MpsseLink {
   void count();
   void follow_plug();
 
-  bench::LinkDetour& link_;
+  bench::LinkInterceptor& link_;
   bus::Clock& clock_;
   sim::VirtualBench* simulation_;
   bool unplugged_ = false;

@@ -3,7 +3,7 @@
 
 #include "daemon/readout/link.hpp"
 #include "daemon/readout/sequence.hpp"
-#include "daemon/trust/authenticate.hpp"
+#include "daemon/readout/trust/authenticate.hpp"
 
 namespace cellbench::readout {
 namespace {

@@ -1,7 +1,7 @@
 #include "daemon/readout/sequence.hpp"
 
 #include "daemon/readout/link.hpp"
-#include "daemon/trust/authenticate.hpp"
+#include "daemon/readout/trust/authenticate.hpp"
 #include "hil_adapters/bus/device_wait.hpp"
 #include "hil_adapters/chips/ntag5/harvesting.hpp"
 

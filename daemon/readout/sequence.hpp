@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-#include "daemon/trust/policy.hpp"
+#include "daemon/readout/trust/policy.hpp"
 #include "hil_adapters/bus/clock.hpp"
 #include "hil_adapters/bus/i2c.hpp"
 #include "hil_adapters/bus/ledger.hpp"

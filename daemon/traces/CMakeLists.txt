@@ -1,1 +1,1 @@
-cellbench_library(traces USES reports chips ftdi_adapter)
+cellbench_library(traces USES host chips ftdi_adapter)

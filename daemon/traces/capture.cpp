@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <utility>
 
-#include "daemon/traces/deck.hpp"
+#include "daemon/traces/capture_state.hpp"
 #include "daemon/traces/secrets.hpp"
 
 namespace cellbench::traces {
@@ -12,28 +12,31 @@ namespace {
 
 class ClockTap final : public bus::Clock {
  public:
-  ClockTap(Deck& deck, bus::Clock& own, const ftdi::SpiPins& pins) : deck_(deck) { deck_.attach(own, pins); }
+  ClockTap(CaptureState& state, bus::Clock& own, const ftdi::SpiPins& pins) : state_(state) {
+    state_.attach(own, pins);
+  }
   ClockTap(const ClockTap&) = delete;
   ClockTap& operator=(const ClockTap&) = delete;
-  ~ClockTap() override { deck_.detach(); }
+  ~ClockTap() override { state_.detach(); }
 
-  Duration now() const override { return deck_.read_clock(); }
-  void sleep_for(Duration time) override { deck_.sleep(time); }
+  Duration now() const override { return state_.read_clock(); }
+  void sleep_for(Duration time) override { state_.sleep(time); }
 
  private:
-  Deck& deck_;
+  CaptureState& state_;
 };
 
 class LinkTap final : public bus::MpsseLink {
  public:
-  LinkTap(Deck& deck, Port port, const std::function<bus::MpsseLink&()>& open) : deck_(deck), port_(port) {
+  LinkTap(CaptureState& state, Port port, const std::function<bus::MpsseLink&()>& open)
+      : state_(state), port_(port) {
     Entry entry{.kind = Entry::Kind::open, .port = port_};
-    deck_.perform(entry, [&] {
+    state_.perform(entry, [&] {
       own_ = &open();
       store_identity(entry, own_->identity());
     });
     identity_ = stored_identity(entry);
-    if (deck_.tracer) deck_.tracer->opened(port_, identity_);
+    if (state_.tracer) state_.tracer->opened(port_, identity_);
   }
 
   bus::AdapterIdentity identity() const override { return identity_; }
@@ -41,7 +44,7 @@ class LinkTap final : public bus::MpsseLink {
   void restart() override {
     Entry entry{.kind = Entry::Kind::restart, .port = port_};
     const Span span = perform(entry, [&] { own_->restart(); });
-    if (deck_.tracer) deck_.tracer->restarted(port_, span);
+    if (state_.tracer) state_.tracer->restarted(port_, span);
   }
 
   void transact(ByteView commands, std::span<std::uint8_t> reply, Duration timeout) override {
@@ -51,22 +54,22 @@ class LinkTap final : public bus::MpsseLink {
                 .received = Bytes(reply.size())};
     const Span span = perform(entry, [&] { own_->transact(commands, entry.received, timeout); });
     std::ranges::copy(entry.received, reply.begin());
-    if (deck_.tracer) deck_.tracer->transferred(port_, span, commands, reply);
+    if (state_.tracer) state_.tracer->transferred(port_, span, commands, reply);
   }
 
  private:
   Span perform(Entry& entry, const std::function<void()>& live) {
-    const Duration began = deck_.time();
+    const Duration began = state_.time();
     try {
-      deck_.perform(entry, live);
+      state_.perform(entry, live);
     } catch (const Error& error) {
-      if (deck_.tracer) deck_.tracer->transfer_failed(port_, {began, entry.ended}, entry.sent, error);
+      if (state_.tracer) state_.tracer->transfer_failed(port_, {began, entry.ended}, entry.sent, error);
       throw;
     }
     return {began, entry.ended};
   }
 
-  Deck& deck_;
+  CaptureState& state_;
   Port port_;
   bus::MpsseLink* own_ = nullptr;
   bus::AdapterIdentity identity_;
@@ -74,98 +77,98 @@ class LinkTap final : public bus::MpsseLink {
 
 class RandomTap final : public RandomSource {
  public:
-  RandomTap(Deck& deck, std::unique_ptr<RandomSource> own) : deck_(deck), own_(std::move(own)) {}
+  RandomTap(CaptureState& state, std::unique_ptr<RandomSource> own) : state_(state), own_(std::move(own)) {}
 
   void fill(std::span<std::uint8_t> bytes) override {
     Entry entry{.kind = Entry::Kind::random, .received = Bytes(bytes.size())};
-    deck_.perform(entry, [&] { own_->fill(entry.received); });
+    state_.perform(entry, [&] { own_->fill(entry.received); });
     std::ranges::copy(entry.received, bytes.begin());
   }
 
  private:
-  Deck& deck_;
+  CaptureState& state_;
   std::unique_ptr<RandomSource> own_;
 };
 
 class SpiTap final : public bus::SpiBus {
  public:
-  SpiTap(Deck& deck, std::unique_ptr<bus::SpiBus> own) : deck_(deck), own_(std::move(own)) {}
+  SpiTap(CaptureState& state, std::unique_ptr<bus::SpiBus> own) : state_(state), own_(std::move(own)) {}
 
   bus::SpiAbilities abilities() const override { return own_->abilities(); }
 
   void run(bus::SpiBatch& batch) override {
-    const Duration began = deck_.time();
+    const Duration began = state_.time();
     own_->run(batch);
-    if (deck_.tracer) deck_.tracer->spi_batch({began, deck_.time()}, batch, abilities().clock_hz);
+    if (state_.tracer) state_.tracer->spi_batch({began, state_.time()}, batch, abilities().clock_hz);
   }
 
  private:
-  Deck& deck_;
+  CaptureState& state_;
   std::unique_ptr<bus::SpiBus> own_;
 };
 
 class I2cBatchTap final : public bus::I2cBatch {
  public:
-  I2cBatchTap(Deck& deck, bus::I2cBus& bus, std::vector<bus::I2cMessage> messages)
-      : deck_(deck), messages_(std::move(messages)), own_(bus.prepare(messages_)) {}
+  I2cBatchTap(CaptureState& state, bus::I2cBus& bus, std::vector<bus::I2cMessage> messages)
+      : state_(state), messages_(std::move(messages)), own_(bus.prepare(messages_)) {}
 
   std::span<const bus::I2cResult> run() override {
-    if (touches_secret(messages_)) deck_.note_secret();
-    const Duration began = deck_.time();
+    if (touches_secret(messages_)) state_.note_secret();
+    const Duration began = state_.time();
     const std::span<const bus::I2cResult> results = own_->run();
-    if (deck_.tracer) deck_.tracer->i2c_batch({began, deck_.time()}, messages_, results);
+    if (state_.tracer) state_.tracer->i2c_batch({began, state_.time()}, messages_, results);
     return results;
   }
 
  private:
-  Deck& deck_;
+  CaptureState& state_;
   std::vector<bus::I2cMessage> messages_;
   std::unique_ptr<bus::I2cBatch> own_;
 };
 
 class I2cTap final : public bus::I2cBus {
  public:
-  I2cTap(Deck& deck, std::unique_ptr<bus::I2cBus> own) : deck_(deck), own_(std::move(own)) {}
+  I2cTap(CaptureState& state, std::unique_ptr<bus::I2cBus> own) : state_(state), own_(std::move(own)) {}
 
   std::unique_ptr<bus::I2cBatch> prepare(std::vector<bus::I2cMessage> messages) override {
-    return std::make_unique<I2cBatchTap>(deck_, *own_, std::move(messages));
+    return std::make_unique<I2cBatchTap>(state_, *own_, std::move(messages));
   }
   std::string name() const override { return own_->name(); }
 
  private:
-  Deck& deck_;
+  CaptureState& state_;
   std::unique_ptr<bus::I2cBus> own_;
 };
 
 class AirTap final : public iso15693::Transceiver {
  public:
-  AirTap(Deck& deck, iso15693::Transceiver& own) : deck_(deck), own_(own) {}
+  AirTap(CaptureState& state, iso15693::Transceiver& own) : state_(state), own_(own) {}
   AirTap(const AirTap&) = delete;
   AirTap& operator=(const AirTap&) = delete;
   ~AirTap() override {
     try {
-      note_field(deck_.time(), false);
+      note_field(state_.time(), false);
     } catch (const std::exception&) {
       std::fputs("the trace lacks the end of the field\n", stderr);
     }
   }
 
   void field_on() override {
-    const Duration began = deck_.time();
+    const Duration began = state_.time();
     own_.field_on();
     note_field(began, true);
   }
 
   void field_off() override {
     own_.field_off();
-    note_field(deck_.time(), false);
+    note_field(state_.time(), false);
   }
 
   bool field_is_on() const override { return own_.field_is_on(); }
 
   void run(std::span<iso15693::Exchange> exchanges) override {
     for (iso15693::Exchange& exchange : exchanges) {
-      if (request_holds_secret(exchange.request)) deck_.note_secret();
+      if (request_holds_secret(exchange.request)) state_.note_secret();
       exchange.outcome = iso15693::Outcome::pending;
     }
     try {
@@ -179,68 +182,68 @@ class AirTap final : public iso15693::Transceiver {
 
  private:
   void note_field(Duration time, bool on) {
-    if (deck_.tracer) deck_.tracer->field(time, on);
+    if (state_.tracer) state_.tracer->field(time, on);
   }
 
   void note_finished(std::span<const iso15693::Exchange> exchanges) {
     for (const iso15693::Exchange& exchange : exchanges) {
       if (exchange.outcome == iso15693::Outcome::pending) continue;
-      if (reply_holds_secret(exchange.request, exchange.reply)) deck_.note_secret();
-      if (deck_.tracer) deck_.tracer->exchanged(exchange);
+      if (reply_holds_secret(exchange.request, exchange.reply)) state_.note_secret();
+      if (state_.tracer) state_.tracer->exchanged(exchange);
     }
   }
 
-  Deck& deck_;
+  CaptureState& state_;
   iso15693::Transceiver& own_;
 };
 
 }  // namespace
 
 Capture::Capture(const std::optional<std::string>& replay, StopFlag& stop)
-    : deck_(std::make_unique<Deck>(stop)) {
-  if (replay) deck_->player = Player::open(*replay, stop);
+    : state_(std::make_unique<CaptureState>(stop)) {
+  if (replay) state_->player = Player::open(*replay, stop);
 }
 
 Capture::~Capture() = default;
 
-void Capture::trace(const std::filesystem::path& folder) { deck_->tracer.emplace(folder); }
+void Capture::trace(const std::filesystem::path& folder) { state_->tracer.emplace(folder); }
 
 void Capture::record(const std::filesystem::path& folder) {
-  deck_->recording.emplace(folder / recording_name);
+  state_->recording.emplace(folder / recording_name);
 }
 
-bool Capture::replaying() const { return deck_->player != nullptr; }
+bool Capture::replaying() const { return state_->player != nullptr; }
 
 std::optional<std::uint64_t> Capture::recorded_seed() const {
-  return replaying() ? std::optional(deck_->player->seed()) : std::nullopt;
+  return replaying() ? std::optional(state_->player->seed()) : std::nullopt;
 }
 
-void Capture::watch(reports::Recorder& recorder) { deck_->watch(recorder); }
+void Capture::watch(reports::Recorder& recorder) { state_->watch(recorder); }
 
-void Capture::finish() { deck_->finish(); }
+void Capture::finish() { state_->finish(); }
 
 std::unique_ptr<bus::Clock> Capture::clock(bus::Clock& own, const ftdi::SpiPins& pins) {
-  return std::make_unique<ClockTap>(*deck_, own, pins);
+  return std::make_unique<ClockTap>(*state_, own, pins);
 }
 
 std::unique_ptr<bus::MpsseLink> Capture::link(Port port, const std::function<bus::MpsseLink&()>& open) {
-  return std::make_unique<LinkTap>(*deck_, port, open);
+  return std::make_unique<LinkTap>(*state_, port, open);
 }
 
 std::unique_ptr<RandomSource> Capture::random(std::unique_ptr<RandomSource> own) {
-  return std::make_unique<RandomTap>(*deck_, std::move(own));
+  return std::make_unique<RandomTap>(*state_, std::move(own));
 }
 
 std::unique_ptr<bus::SpiBus> Capture::spi(std::unique_ptr<bus::SpiBus> own) {
-  return std::make_unique<SpiTap>(*deck_, std::move(own));
+  return std::make_unique<SpiTap>(*state_, std::move(own));
 }
 
 std::unique_ptr<bus::I2cBus> Capture::i2c(std::unique_ptr<bus::I2cBus> own) {
-  return std::make_unique<I2cTap>(*deck_, std::move(own));
+  return std::make_unique<I2cTap>(*state_, std::move(own));
 }
 
 std::unique_ptr<iso15693::Transceiver> Capture::air(iso15693::Transceiver& own) {
-  return std::make_unique<AirTap>(*deck_, own);
+  return std::make_unique<AirTap>(*state_, own);
 }
 
 }  // namespace cellbench::traces

@@ -21,7 +21,7 @@ namespace cellbench::traces {
 
 inline constexpr std::string_view recording_name = "adapter.rec";
 
-class Deck;
+class CaptureState;
 
 /// Makes the layers that a bench puts around its equipment for one run. They must not outlive it, nor what
 /// they are put around.
@@ -55,7 +55,7 @@ class Capture {
   std::unique_ptr<iso15693::Transceiver> air(iso15693::Transceiver& own);
 
  private:
-  std::unique_ptr<Deck> deck_;
+  std::unique_ptr<CaptureState> state_;
 };
 
 }  // namespace cellbench::traces

@@ -12,7 +12,7 @@ constexpr unsigned fill_attempts = 25;
 constexpr std::uint32_t tag_retry_ms = 5;
 /// Polling the tag hard from both sides is reported to jam it, so ED is relied on, and this is a fallback.
 constexpr std::uint32_t look_period_ms = 250;
-constexpr std::uint32_t reader_patience_ms = 2000;
+constexpr std::uint32_t reader_timeout_ms = 2000;
 /// While ED is low for no reason.
 constexpr std::uint32_t idle_event_pause_ms = 20;
 /// All of a log but its faults and capacities.
@@ -105,7 +105,7 @@ Rest OffVehicle::await_reader() {
   if (!state) return retry(Phase::turning_in);
   // The tag has restarted.
   if (state->flow == PassThrough::Flow::from_reader) return enter(Phase::listening);
-  if (!state->field || now - entered_at_ > reader_patience_ms) return enter(Phase::turning_in);
+  if (!state->field || now - entered_at_ > reader_timeout_ms) return enter(Phase::turning_in);
   if (state->full) return pause(event ? tag_retry_ms : 0);
   return enter(unsent_ != 0 ? Phase::filling : Phase::turning_in);
 }

@@ -11,7 +11,7 @@ using firmware::I2cResult;
 // In periods of 24 MHz, less one each: SCL is low for 1.42 us and high for 1.08 us.
 constexpr std::uint32_t prescale = 1, scl_low = 33, scl_high = 25, set_up_and_hold = 16, data_valid = 8;
 /// For the bus to make any progress.
-constexpr std::uint32_t patience_ms = 25;
+constexpr std::uint32_t timeout_ms = 25;
 constexpr std::size_t receive_size_max = 256;
 constexpr std::uint32_t failures = lpi2c::nack | lpi2c::arbitration_lost | lpi2c::fifo_error;
 
@@ -49,7 +49,7 @@ class Transfer {
       lpi2c::control.set(lpi2c::reset_fifos);
       lpi2c::status.write(lpi2c::all_flags);
       if (lpi2c::status.any(lpi2c::busy)) lpi2c::command.write(lpi2c::stop);
-      ticks::wait(patience_ms, [] { return !lpi2c::status.any(lpi2c::busy); });
+      ticks::wait(timeout_ms, [] { return !lpi2c::status.any(lpi2c::busy); });
     }
     configure();
     return result;
@@ -59,7 +59,7 @@ class Transfer {
   bool await(std::uint32_t flag) {
     while (alive_) {
       std::uint32_t status = 0;
-      const bool moved = ticks::wait(patience_ms, [&] {
+      const bool moved = ticks::wait(timeout_ms, [&] {
         status = lpi2c::status.read();
         return (status & (flag | lpi2c::receive_ready | failures)) != 0;
       });

@@ -19,7 +19,7 @@ constexpr std::uint32_t usbfs_capabilities =
 /// The kernel's default for usbfs_memory_mb.
 constexpr int longest_urb = 16 << 20;
 /// The node always polls as ready, so a client that waits would spin if an empty reap returned at once.
-constexpr Duration reap_patience = 4ms;
+constexpr Duration reap_timeout = 4ms;
 
 std::string_view driver_name(bool kernel_driver) { return kernel_driver ? "ftdi_sio" : "usbfs"; }
 
@@ -255,7 +255,7 @@ void UsbNode::discard(const Ioctl& call) {
 void UsbNode::reap(const Ioctl& call) {
   // libusb reaps until nothing is left, and only then hands over what it has.
   const bool draining = std::exchange(just_reaped_, nullptr) == call.client;
-  const auto urb = wait_for_urb(call.client, draining ? Duration::zero() : reap_patience);
+  const auto urb = wait_for_urb(call.client, draining ? Duration::zero() : reap_timeout);
   if (urb == urbs_.end()) throw Refusal{plugged_ ? EAGAIN : ENODEV};
   urb->header.set(urb->transfer->status.value_or(0), offsetof(usbdevfs_urb, status));
   urb->header.set(static_cast<int>(urb->transfer->done), offsetof(usbdevfs_urb, actual_length));
@@ -264,8 +264,8 @@ void UsbNode::reap(const Ioctl& call) {
   just_reaped_ = call.client;
 }
 
-std::list<UsbNode::Urb>::iterator UsbNode::wait_for_urb(Client client, Duration patience) {
-  const Duration deadline = bench_.now() + patience;
+std::list<UsbNode::Urb>::iterator UsbNode::wait_for_urb(Client client, Duration timeout) {
+  const Duration deadline = bench_.now() + timeout;
   const auto mine = [&](const Urb& urb) { return urb.client == client; };
   while (true) {
     const Duration now = bench_.now();

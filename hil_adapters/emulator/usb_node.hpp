@@ -61,7 +61,7 @@ class UsbNode final : public Node {
   void submit(const Ioctl& call);
   void discard(const Ioctl& call);
   void reap(const Ioctl& call);
-  std::list<Urb>::iterator wait_for_urb(Client client, Duration patience);
+  std::list<Urb>::iterator wait_for_urb(Client client, Duration timeout);
 
   Setup setup_;
   LiveBench& bench_;

@@ -15,7 +15,7 @@ file(CONFIGURE OUTPUT ${OUTPUT} @ONLY CONTENT [[
 #include <string>
 #include <vector>
 
-namespace cellbench::scenario {
+namespace cellbench::engine {
 std::vector<std::string> all_error_codes() { return {@codes@}; }
-}  // namespace cellbench::scenario
+}  // namespace cellbench::engine
 ]])

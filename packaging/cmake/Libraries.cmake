@@ -15,7 +15,8 @@ endfunction()
 
 # cellbench_library(NAME [USES targets...] [PRIVATE targets...])
 #
-# Makes the static library NAME from every .cpp file in and below this folder, except main.cpp.
+# Makes the static library NAME from every .cpp file in and below this folder, except main.cpp and
+# the folders that have a CMakeLists.txt of their own.
 # Headers are included by their path from the project's root, but that root is on no include path:
 # each library publishes a link to its own folder alone. Including a header of a library that is not
 # listed here therefore does not compile, which keeps the layers in order.
@@ -23,6 +24,12 @@ function(cellbench_library name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;PRIVATE")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp *.hpp)
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  file(GLOB nested */CMakeLists.txt)
+  foreach(list ${nested})
+    cmake_path(GET list PARENT_PATH own_library)
+    file(GLOB_RECURSE theirs ${own_library}/*)
+    list(REMOVE_ITEM sources ${theirs})
+  endforeach()
   add_library(${name} STATIC ${sources})
   set_target_properties(${name} PROPERTIES LINKER_LANGUAGE CXX)
 
@@ -40,8 +47,9 @@ endfunction()
 # Every file NAME_step.cpp defines `t NAME_step()`. This generates `std::vector<t> f()`, which calls
 # them all, so that adding a step or a command takes one file and no list.
 function(cellbench_collect target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "SUFFIX;NAMESPACE;TYPE;FUNCTION;HEADER" "")
-  file(GLOB_RECURSE files CONFIGURE_DEPENDS *${arg_SUFFIX}.cpp)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "ROOT;SUFFIX;NAMESPACE;TYPE;FUNCTION;HEADER" "")
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${arg_ROOT}*${arg_SUFFIX}.cpp)
+  list(FILTER files EXCLUDE REGEX running_step)
   foreach(file ${files})
     cmake_path(GET file STEM stem)
     string(APPEND declarations "${arg_TYPE} ${stem}();\n")

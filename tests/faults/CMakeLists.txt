@@ -1,1 +1,1 @@
-cellbench_test(faults USES campaign)
+cellbench_test(faults USES faults)

@@ -6,9 +6,9 @@
 #include <map>
 #include <set>
 
-#include "daemon/campaign/plan.hpp"
-#include "daemon/campaign/shrink.hpp"
-#include "daemon/campaign/workers.hpp"
+#include "daemon/faults/campaign/plan.hpp"
+#include "daemon/faults/campaign/shrink.hpp"
+#include "daemon/faults/campaign/workers.hpp"
 #include "daemon/faults/schedule.hpp"
 
 namespace cellbench {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "daemon/mcu/logs/chain.hpp"
-#include "daemon/mcu/logs/export.hpp"
+#include "daemon/controller/logs/chain.hpp"
+#include "daemon/controller/logs/export.hpp"
 
 namespace {
 

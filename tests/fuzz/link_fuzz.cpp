@@ -2,8 +2,8 @@
 // the line, as requests, or as commands within a session, which an attacker could not send.
 #include <cstdlib>
 
-#include "daemon/mcu/controller.hpp"
-#include "daemon/mcu/link/virtual_board.hpp"
+#include "daemon/controller/controller.hpp"
+#include "daemon/controller/link/virtual_board.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace cellbench;

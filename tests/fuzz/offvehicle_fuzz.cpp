@@ -2,7 +2,7 @@
 // without a signature. Requests get a good checksum, or few would pass it.
 #include <cstdlib>
 
-#include "daemon/mcu/offvehicle/readout.hpp"
+#include "daemon/controller/offvehicle/readout.hpp"
 #include "firmware_stubs/core/offvehicle_records.hpp"
 
 namespace {

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "daemon/scenario/quantity.hpp"
+#include "daemon/engine/files/quantity.hpp"
 
 namespace {
 
-using namespace cellbench::scenario;
+using namespace cellbench::engine;
 
 template <typename Parse>
 void expect_finite_or_refused(const Parse& parse) {

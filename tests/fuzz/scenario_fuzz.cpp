@@ -2,8 +2,8 @@
 // part.yaml. No file of the host is read, and nothing is run.
 #include <cstdlib>
 
-#include "daemon/bench/run.hpp"
-#include "daemon/steps/steps.hpp"
+#include "daemon/engine/run/run.hpp"
+#include "daemon/readout/steps/steps.hpp"
 
 namespace {
 
@@ -23,14 +23,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   constexpr std::string_view divider = "---8<---\n";
   const std::string text(data, data + size);
   const std::size_t end = text.find(divider);
-  const scenario::SharedFiles files = scenario::bundle_files(
+  const engine::SharedFiles files = engine::bundle_files(
       {{"main.yaml", text.substr(0, end)},
        {"part.yaml", end == std::string::npos ? "" : text.substr(end + divider.size())}});
   expect_read_or_refused([&] {
-    bench::check_setups({scenario::load_scenario("main.yaml", steps::catalogue(), {}, files)},
+    bench::check_setups({engine::load_scenario("main.yaml", steps::catalogue(), {}, files)},
                         bench::BenchFile());
   });
-  expect_read_or_refused(
-      [&] { bench::BenchFile(scenario::load_document("main.yaml", files)).capabilities(); });
+  expect_read_or_refused([&] { bench::BenchFile(engine::load_document("main.yaml", files)).capabilities(); });
   return 0;
 }

@@ -203,20 +203,19 @@ TEST_CASE("a sensor that browns out before or during a sample gives no old value
 TEST_CASE("an unplugged adapter is waited for as long as the policy says") {
   Sampled rig;
   const Duration back_at = rig.clock.now() + 1s;
-  const Duration patience = GENERATE(Duration(0s), Duration(500ms), Duration(2s));
+  const Duration timeout = GENERATE(Duration(0s), Duration(500ms), Duration(2s));
   rig.air.before_batch = [&](Exchanges) {
     if (rig.clock.now() < back_at) fail(errors::adapter_lost, "unplugged");
   };
-  Recovery recovery(*rig.session, rig.clock, {.retries = 0, .wait_for_adapter = patience, .reopen = [&] {
-                                                rig.air.before_batch({});
-                                              }});
+  Recovery recovery(*rig.session, rig.clock,
+                    {.retries = 0, .wait_for_adapter = timeout, .reopen = [&] { rig.air.before_batch({}); }});
   Probe probe(*rig.session, recovery, "test", rig.uid, {});
-  if (patience > 1s) {
+  if (timeout > 1s) {
     CHECK(probe.sample().trusted);
     CHECK(rig.air.signature_reads == 2);
   } else {
     CHECK(code_of([&] { probe.sample(); }) == "adapter_lost");
-    CHECK(to_ms(rig.clock.now() - (back_at - 1s)) == Approx(to_ms(patience)).margin(1));
+    CHECK(to_ms(rig.clock.now() - (back_at - 1s)) == Approx(to_ms(timeout)).margin(1));
   }
 }
 

@@ -1,4 +1,4 @@
-#include "daemon/trust/policy.hpp"
+#include "daemon/readout/trust/policy.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "tests/support/support.hpp"
 #include "vectors.hpp"

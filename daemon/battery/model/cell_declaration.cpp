@@ -5,115 +5,116 @@
 namespace cellbench::battery {
 namespace {
 
-namespace field = scenario::field;
-using scenario::Dimension;
-using scenario::Field;
+namespace schema = engine::schema;
+using engine::Dimension;
+using engine::Schema;
 
-Field resistance_key(std::string name, std::string help) {
-  return field::quantity(std::move(name), std::move(help), Dimension::resistance, "1 uohm", "1 kohm")
+Schema resistance_key(std::string name, std::string help) {
+  return schema::quantity(std::move(name), std::move(help), Dimension::resistance, "1 uohm", "1 kohm")
       .required();
 }
 
-Field time_constant_key(std::string name, std::string help) {
-  return field::quantity(std::move(name), std::move(help), Dimension::time, "1 ms").required();
+Schema time_constant_key(std::string name, std::string help) {
+  return schema::quantity(std::move(name), std::move(help), Dimension::time, "1 ms").required();
 }
 
-Field range_key(std::string name, std::string help, Dimension dimension) {
-  return field::object(std::move(name), std::move(help),
-                       {field::quantity("min", "The least.", dimension).required(),
-                        field::quantity("max", "The most.", dimension).required()});
+Schema range_key(std::string name, std::string help, Dimension dimension) {
+  return schema::object(std::move(name), std::move(help),
+                        {schema::quantity("min", "The least.", dimension).required(),
+                         schema::quantity("max", "The most.", dimension).required()});
 }
 
-Field soc_table_key() {
-  const Field row = field::object(
+Schema soc_table_key() {
+  const Schema row = schema::object(
       "", "",
-      {field::number("soc", "The state of charge.", 0, 1).required(),
-       field::quantity("ocv", "The open-circuit voltage.", Dimension::voltage, "0.1 V", "100 V").required(),
+      {schema::number("soc", "The state of charge.", 0, 1).required(),
+       schema::quantity("ocv", "The open-circuit voltage.", Dimension::voltage, "0.1 V", "100 V").required(),
        resistance_key("r0", "In series."), resistance_key("r1", "Of the first RC pair."),
        resistance_key("r2", "Of the second.")});
-  return field::object(
+  return schema::object(
       "soc_table", "The circuit by state of charge.",
       {time_constant_key("tau1", "Of the first RC pair."), time_constant_key("tau2", "Of the second."),
-       field::quantity("reference_temperature", "Where the rows hold.", Dimension::temperature)
+       schema::quantity("reference_temperature", "Where the rows hold.", Dimension::temperature)
            .with_default("25 degC"),
-       field::number("temperature_coefficient", "Resistances fall by exp(-this) for each kelvin.", -1, 1)
+       schema::number("temperature_coefficient", "Resistances fall by exp(-this) for each kelvin.", -1, 1)
            .with_default("0"),
-       field::list("rows", "In rising order.", row, 2).required()});
+       schema::list("rows", "In rising order.", row, 2).required()});
 }
 
-Field temperature_table_key() {
+Schema temperature_table_key() {
   const auto capacitance = [](std::string name, std::string help) {
-    return field::quantity(std::move(name), std::move(help), Dimension::capacitance, "1 uF").required();
+    return schema::quantity(std::move(name), std::move(help), Dimension::capacitance, "1 uF").required();
   };
-  const Field row = field::object(
+  const Schema row = schema::object(
       "", "",
-      {field::quantity("temperature", "Where the row holds.", Dimension::temperature).required(),
-       field::list("ocv", "Volts, as a polynomial of the state of charge, the constant first.",
-                   field::number("", ""), 2, 16)
+      {schema::quantity("temperature", "Where the row holds.", Dimension::temperature).required(),
+       schema::list("ocv", "Volts, as a polynomial of the state of charge, the constant first.",
+                    schema::number("", ""), 2, 16)
            .required(),
        resistance_key("r0", "In series."), resistance_key("r1", "Of the first RC pair."),
        capacitance("c1", "Of the first RC pair."), resistance_key("r2", "Of the second."),
        capacitance("c2", "Of the second.")});
-  return field::list("temperature_table",
-                     "The circuit by temperature, in rising order; in place of `soc_table`.", row, 1);
+  return schema::list("temperature_table",
+                      "The circuit by temperature, in rising order; in place of `soc_table`.", row, 1);
 }
 
-Field tuning_key() {
+Schema tuning_key() {
   const Tuning usual;
   const auto key = [](std::string name, std::string help, double value) {
-    return field::number(std::move(name), std::move(help), 0, 100).with_default(fmt::format("{}", value));
+    return schema::number(std::move(name), std::move(help), 0, 100).with_default(fmt::format("{}", value));
   };
-  return field::object(
+  return schema::object(
       "estimator", "The Kalman filter.",
       {key("rc_noise", "The variance that an RC voltage gains in a second.", usual.rc_noise),
        key("soc_noise", "The same for the state of charge.", usual.soc_noise),
        key("rc_start", "An RC voltage's variance at the start.", usual.rc_start),
        key("soc_start", "The same for the state of charge.", usual.soc_start),
-       field::quantity("voltage_noise", "How well a voltage is known at rest.", Dimension::voltage, "1 uV")
+       schema::quantity("voltage_noise", "How well a voltage is known at rest.", Dimension::voltage, "1 uV")
            .with_default(fmt::format("{} V", usual.voltage_noise)),
        key("model_error", "The share of the overvoltages that the model may miss.", usual.model_error),
        key("low_soc", "Below this the model is poor.", usual.low_soc),
-       field::number("low_soc_factor", "By how much.", 1, 1000)
+       schema::number("low_soc_factor", "By how much.", 1, 1000)
            .with_default(fmt::format("{}", usual.low_soc_factor)),
        key("soc_max", "The estimate's upper bound.", usual.soc_max)});
 }
 
-Field alarm_limits_key(std::string name, std::string help, const AlarmLimits& usual) {
-  return field::object(
+Schema alarm_limits_key(std::string name, std::string help, const AlarmLimits& usual) {
+  return schema::object(
              std::move(name), std::move(help),
-             {field::number("cusum", "Of the voltage error.", 0).with_default(fmt::format("{}", usual.cusum)),
-              field::quantity("charge_balance", "Of the capacity.", Dimension::ratio, "0 %")
+             {schema::number("cusum", "Of the voltage error.", 0)
+                  .with_default(fmt::format("{}", usual.cusum)),
+              schema::quantity("charge_balance", "Of the capacity.", Dimension::ratio, "0 %")
                   .with_default(fmt::format("{:g} %", usual.charge_balance * 100)),
-              field::quantity("thermal", "Below the model.", Dimension::temperature_difference, "0 K")
+              schema::quantity("thermal", "Below the model.", Dimension::temperature_difference, "0 K")
                   .with_default(fmt::format("{} K", usual.thermal))})
       .with_default("{}");
 }
 
-Field detection_key() {
+Schema detection_key() {
   const Detection usual;
-  return field::object(
+  return schema::object(
       "detectors", "When the detectors are armed, and their limits.",
-      {field::quantity("settling_time", "From the first reading.", Dimension::time, "0 s")
+      {schema::quantity("settling_time", "From the first reading.", Dimension::time, "0 s")
            .with_default(fmt::format("{} s", usual.settling_time)),
-       field::number("soc_min", "They are off below this.", 0, 1)
+       schema::number("soc_min", "They are off below this.", 0, 1)
            .with_default(fmt::format("{}", usual.soc_min)),
-       field::quantity("cold_below", "A first temperature below this picks `cold`.", Dimension::temperature)
+       schema::quantity("cold_below", "A first temperature below this picks `cold`.", Dimension::temperature)
            .with_default(fmt::format("{} degC", usual.cold_below)),
        alarm_limits_key("warm", "The limits for a warm start.", usual.warm),
        alarm_limits_key("cold", "The limits for a cold one.", usual.cold),
-       field::quantity("longest_charge", "After charging for this long, only the heat is checked.",
-                       Dimension::time, "0 s")
+       schema::quantity("longest_charge", "After charging for this long, only the heat is checked.",
+                        Dimension::time, "0 s")
            .with_default(fmt::format("{} s", usual.longest_charge))});
 }
 
-Field safe_area_key() {
-  return field::object(
+Schema safe_area_key() {
+  return schema::object(
       "safe_area", "The safe operating area.",
       {range_key("voltage", "At the terminals.", Dimension::voltage).required(),
-       field::quantity("voltage_tolerance", "An excursion must exceed this.", Dimension::voltage, "0 V")
+       schema::quantity("voltage_tolerance", "An excursion must exceed this.", Dimension::voltage, "0 V")
            .with_default("10 mV"),
-       field::quantity("discharge_current", "The most.", Dimension::current, "0 A").required(),
-       field::quantity("charge_current", "The most, as a positive number.", Dimension::current, "0 A")
+       schema::quantity("discharge_current", "The most.", Dimension::current, "0 A").required(),
+       schema::quantity("charge_current", "The most, as a positive number.", Dimension::current, "0 A")
            .required(),
        range_key("discharge_temperature", "At rest too.", Dimension::temperature)
            .with_default("{min: -20 degC, max: 60 degC}"),
@@ -123,19 +124,20 @@ Field safe_area_key() {
 
 }  // namespace
 
-const Field& cell_declaration() {
-  static const Field declaration = field::object(
+const Schema& cell_declaration() {
+  static const Schema declaration = schema::object(
       "cell", "A cell's model and limits.",
-      {field::integer("version", "The version of this format.", 1, 1).with_default("1"),
-       field::text("name", "What reports call the cell.").required(),
-       field::text("source", "Where its figures come from.").with_default("''"),
-       field::quantity("capacity", "As measured by a slow discharge.", Dimension::charge, "1 uAh").required(),
-       field::quantity("rated_capacity", "For the state of health. The default is `capacity`.",
-                       Dimension::charge, "1 uAh"),
+      {schema::integer("version", "The version of this format.", 1, 1).with_default("1"),
+       schema::text("name", "What reports call the cell.").required(),
+       schema::text("source", "Where its figures come from.").with_default("''"),
+       schema::quantity("capacity", "As measured by a slow discharge.", Dimension::charge, "1 uAh")
+           .required(),
+       schema::quantity("rated_capacity", "For the state of health. The default is `capacity`.",
+                        Dimension::charge, "1 uAh"),
        soc_table_key(), temperature_table_key(),
-       field::object("thermal", "How the cell warms.",
-                     {field::number("kelvin_per_watt", "Its resistance to ambient.", 0).required(),
-                      time_constant_key("tau", "Its lag.")})
+       schema::object("thermal", "How the cell warms.",
+                      {schema::number("kelvin_per_watt", "Its resistance to ambient.", 0).required(),
+                       time_constant_key("tau", "Its lag.")})
            .required(),
        range_key("fitted_ambient", "The ambient temperatures for which the model is good.",
                  Dimension::temperature)

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "daemon/scenario/value.hpp"
+#include "daemon/engine/files/value.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::embedded {
@@ -15,7 +15,7 @@ std::string_view hopping_50ah();
 namespace cellbench::battery {
 namespace {
 
-using scenario::Value;
+using engine::Value;
 
 constexpr std::array<std::pair<std::string_view, std::string_view (*)()>, 2> bundled_cells{
     {{"panasonic-18650pf", embedded::panasonic_18650pf}, {"hopping-50ah", embedded::hopping_50ah}}};
@@ -104,8 +104,8 @@ std::string limits_to_yaml(const AlarmLimits& limits) {
 
 }  // namespace
 
-Cell read_cell(const scenario::Node& document) {
-  const Value file = scenario::check(document, cell_declaration());
+Cell read_cell(const engine::Node& document) {
+  const Value file = engine::check(document, cell_declaration());
   if (file.has("soc_table") == file.has("temperature_table")) {
     file.fail("a cell needs either `soc_table` or `temperature_table`, and not both.");
   }
@@ -138,13 +138,13 @@ std::vector<std::string_view> cell_names() {
 
 Cell load_cell(const std::string& name_or_path) {
   for (const auto& [name, text] : bundled_cells) {
-    if (name == name_or_path) return read_cell(scenario::parse_document(text(), name_or_path));
+    if (name == name_or_path) return read_cell(engine::parse_document(text(), name_or_path));
   }
   if (std::error_code ignored; !std::filesystem::exists(name_or_path, ignored)) {
     fail(errors::bad_usage, "there is no cell '{}'. Give a cell file, or one of: {}.", name_or_path,
          fmt::join(cell_names(), ", "));
   }
-  return read_cell(scenario::load_document(name_or_path));
+  return read_cell(engine::load_document(name_or_path));
 }
 
 std::string cell_to_yaml(const Cell& cell) {

@@ -7,15 +7,15 @@
 #include <vector>
 
 #include "daemon/battery/model/cell.hpp"
-#include "daemon/scenario/document.hpp"
-#include "daemon/scenario/field.hpp"
+#include "daemon/engine/files/document.hpp"
+#include "daemon/engine/files/schema.hpp"
 
 namespace cellbench::battery {
 
-const scenario::Field& cell_declaration();
+const engine::Schema& cell_declaration();
 
 /// Fails with `bad_file`.
-Cell read_cell(const scenario::Node& document);
+Cell read_cell(const engine::Node& document);
 
 /// The cells that are compiled in.
 std::vector<std::string_view> cell_names();

@@ -6,7 +6,7 @@
 
 #include "daemon/battery/model/cell.hpp"
 #include "daemon/battery/network/discharges.hpp"
-#include "daemon/scenario/document.hpp"
+#include "daemon/engine/files/document.hpp"
 #include "hil_adapters/base/random.hpp"
 
 namespace cellbench::battery {
@@ -34,6 +34,6 @@ Network train_network(const Discharges& rows, const Training& training, SeededRa
 
 std::string network_to_yaml(const Network& network);
 /// Fails with `bad_file`.
-Network read_network(const scenario::Node& document);
+Network read_network(const engine::Node& document);
 
 }  // namespace cellbench::battery

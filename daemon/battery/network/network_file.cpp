@@ -4,19 +4,19 @@
 #include <span>
 
 #include "daemon/battery/network/network.hpp"
-#include "daemon/scenario/value.hpp"
+#include "daemon/engine/files/value.hpp"
 
 namespace cellbench::battery {
 namespace {
 
 constexpr int network_version = 1;
 
-scenario::Field number_list(const std::string& name, std::size_t count) {
+engine::Schema number_list(const std::string& name, std::size_t count) {
   const auto length = static_cast<std::int64_t>(count);
-  return scenario::field::list(name, "", scenario::field::number("", ""), length, length).required();
+  return engine::schema::list(name, "", engine::schema::number("", ""), length, length).required();
 }
 
-void copy_numbers(const scenario::Value& list, std::span<double> to) {
+void copy_numbers(const engine::Value& list, std::span<double> to) {
   for (std::size_t index = 0; index < to.size(); ++index) to[index] = list.items()[index].number();
 }
 
@@ -35,14 +35,14 @@ std::string network_to_yaml(const Network& network) {
                      fmt::join(network.hidden, ", "), fmt::join(network.output, ", "));
 }
 
-Network read_network(const scenario::Node& document) {
+Network read_network(const engine::Node& document) {
   Network network;
   constexpr std::size_t columns = discharge_input_count + 1;
-  const scenario::Value file = check(
+  const engine::Value file = check(
       document,
-      scenario::field::object(
+      engine::schema::object(
           "", "",
-          {scenario::field::integer("network_version", "", 1, network_version).required(),
+          {engine::schema::integer("network_version", "", 1, network_version).required(),
            number_list("least", columns), number_list("most", columns),
            number_list("hidden", network.hidden.size()), number_list("output", network.output.size())}));
   for (std::size_t column = 0; column < columns; ++column) {

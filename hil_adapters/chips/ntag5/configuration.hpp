@@ -71,7 +71,7 @@ struct Supply {
 bool is_i2c_master(const Block& config);
 bool has_sram(const Block& config);
 
-/// The I2C master's speed and patience.
+/// The I2C master's speed and time-out.
 struct I2cTiming {
   unsigned clock_divisor = 16;  ///< Of 6.78 MHz.
   Duration watchdog = 20ms;

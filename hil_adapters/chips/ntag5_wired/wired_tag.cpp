@@ -16,7 +16,7 @@ constexpr std::size_t wired_sram_base = 0x2000;
 constexpr std::uint8_t wired_eeprom_busy = 0x80;    // STATUS0
 constexpr std::uint8_t wired_holds_arbiter = 0x02;  // STATUS1
 /// Over twice the longest EEPROM write.
-constexpr Duration wired_patience = 50ms;
+constexpr Duration wired_timeout = 50ms;
 constexpr Duration wired_retry_interval = 1ms;
 /// A transfer's data may take half of the factory's watchdog time, at nine clocks a byte.
 constexpr std::size_t wired_hz_per_byte = 900;
@@ -142,7 +142,7 @@ Bytes WiredTag::read_at(std::size_t address, std::size_t size) {
 
 void WiredTag::program(std::size_t address, ByteView value) {
   transfer(address, {addressing(address, value)});
-  const Duration deadline = clock_.now() + wired_patience;
+  const Duration deadline = clock_.now() + wired_timeout;
   do {
     clock_.sleep_for(wired_retry_interval);
   } while ((read_register(block::status, 0) & wired_eeprom_busy) != 0 && clock_.now() < deadline);
@@ -156,7 +156,7 @@ void WiredTag::program(std::size_t address, ByteView value) {
 
 Bytes WiredTag::transfer(std::size_t address, std::vector<bus::I2cMessage> messages) {
   const auto batch = bus_.prepare(std::move(messages));
-  const Duration deadline = clock_.now() + wired_patience;
+  const Duration deadline = clock_.now() + wired_timeout;
   bus::I2cStatus problem = bus::I2cStatus::ok;
   for (bool last_chance = false; !last_chance; clock_.sleep_for(wired_retry_interval)) {
     last_chance = clock_.now() >= deadline;

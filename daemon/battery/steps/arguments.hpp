@@ -1,0 +1,22 @@
+// Arguments that several battery steps take.
+#pragma once
+
+#include "daemon/battery/data/lines.hpp"
+#include "daemon/battery/hopping/link.hpp"
+#include "daemon/battery/model/cell.hpp"
+#include "daemon/controller/steps/logging/logging.hpp"
+
+namespace cellbench::steps {
+
+engine::Schema cell_argument(std::string default_name);
+battery::Cell cell_of(const Value& argument);
+
+/// In the order of battery::Hops.
+std::vector<std::string> hops_names();
+/// `frame` and `noise`, after `first`.
+std::vector<engine::Schema> with_wire_arguments(std::vector<engine::Schema> first);
+battery::LinkSetup wire_of(const Value& args, const Value& hops);
+
+battery::ByteSource data_file_of(const Value& argument);
+
+}  // namespace cellbench::steps

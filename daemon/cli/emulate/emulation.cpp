@@ -1,0 +1,113 @@
+#include "daemon/cli/emulate/emulation.hpp"
+
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+
+#include "daemon/cli/emulate/process.hpp"
+#include "daemon/engine/files/quantity.hpp"
+#include "daemon/readout/bench/virtual_section.hpp"
+#include "hil_adapters/base/files.hpp"
+#include "hil_adapters/emulator/emulator.hpp"
+#include "reports/json_writer.hpp"
+
+namespace cellbench::emulate {
+namespace {
+
+constexpr int statistics_schema = 1;
+constexpr std::size_t violations_shown = 10;
+constexpr Duration latest_mishap = 24h;
+
+std::optional<Duration> time_option(const cli::Arguments& arguments, const std::string& name) {
+  if (!arguments.has(name)) return std::nullopt;
+  try {
+    const double seconds = engine::parse_quantity(arguments.text(name), engine::Dimension::time);
+    if (seconds >= 0 && seconds <= to_seconds(latest_mishap)) return from_seconds(seconds);
+  } catch (const engine::BadText& problem) {
+    fail(errors::bad_usage, "{}: {}", name, problem.what());
+  }
+  fail(errors::bad_usage, "{} takes a time from 0 s to 24 h, not '{}'", name, arguments.text(name));
+}
+
+emulator::Mishaps read_mishaps(const cli::Arguments& arguments) {
+  emulator::Mishaps mishaps{.no_permission = arguments.has("--no-permission"),
+                            .claimed = arguments.has("--claimed"),
+                            .unplug_at = time_option(arguments, "--unplug-at"),
+                            .replug_after = time_option(arguments, "--replug-after")};
+  if (arguments.has("--unplug-at-transfer")) {
+    mishaps.unplug_at_transfer = arguments.integer("--unplug-at-transfer", 1, 1);
+  }
+  if (mishaps.replug_after && !mishaps.unplug_at && !mishaps.unplug_at_transfer) {
+    fail(errors::bad_usage, "--replug-after needs --unplug-at or --unplug-at-transfer");
+  }
+  return mishaps;
+}
+
+std::string statistics_json(const emulator::Outcome& outcome, int status) {
+  reports::JsonWriter json(2);
+  json.begin_object().key("schema").count(statistics_schema).key("source").text("emulated");
+  json.key("exit_status").count(static_cast<std::uint64_t>(status));
+  json.key("usb").begin_object().key("transfers").count(outcome.usb.transfers());
+  json.key("control").count(outcome.usb.control).key("bulk_out").count(outcome.usb.bulk_out);
+  json.key("bulk_in").count(outcome.usb.bulk_in).key("status_only").count(outcome.usb.status_only);
+  json.key("late_replies").count(outcome.usb.late_replies).end();
+  json.key("spi_messages").count(outcome.spi_messages);
+  json.key("unplugs").count(outcome.unplugs).key("pin_releases").count(outcome.usb.pin_releases);
+  json.key("field_on").flag(outcome.field_on);
+  json.key("kernel_driver_detaches").count(outcome.usb.driver_detaches);
+  json.key("kernel_driver_attached").flag(outcome.kernel_driver_attached);
+  json.key("violation_count").count(outcome.violations.count()).key("violations").begin_array();
+  for (const sim::Violation& violation : outcome.violations.list()) {
+    json.begin_object().key("time_s").number(to_seconds(violation.time)).key("code").text(violation.code);
+    json.key("message").text(violation.message).end();
+  }
+  return json.end().end().take() + "\n";
+}
+
+}  // namespace
+
+void print_violations(const sim::Violations& violations) {
+  if (violations.empty()) return;
+  fmt::print(stderr, "The emulated bench saw {} violation{}:\n", violations.count(),
+             violations.count() == 1 ? "" : "s");
+  for (std::size_t i = 0; i < violations.list().size() && i < violations_shown; ++i) {
+    const sim::Violation& one = violations.list()[i];
+    fmt::print(stderr, "  at {:.6f} s: {} [{}]\n", to_seconds(one.time), one.message, one.code);
+  }
+  if (violations.count() > violations_shown) {
+    fmt::print(stderr, "  and {} more\n", violations.count() - violations_shown);
+  }
+}
+
+int run_emulation(const cli::Arguments& arguments) {
+  if (!arguments.has("COMMAND")) {
+    fail(errors::bad_usage, "name the program to run, as in: cellbench emulate -- python3 script.py");
+  }
+  const bench::BenchFile file =
+      arguments.has("--bench") ? bench::BenchFile::load(arguments.text("--bench")) : bench::BenchFile();
+  const sim::BenchSetup setup = bench::virtual_setup(file, arguments.integer("--seed", 1));
+  const emulator::Mishaps mishaps = read_mishaps(arguments);
+  std::optional<AtomicFile> statistics;
+  if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"));
+
+  preload_line_handles();
+  Child child;
+  emulator::Emulator devices(setup, mishaps);
+  setenv("CELLBENCH_EMULATED", "1", 1);
+  setenv("CELLBENCH_ADAPTER", devices.adapter_url().c_str(), 1);
+  if (mishaps.no_permission) give_up_permission_override();
+  devices.tick();
+  child.start(arguments.list("COMMAND"));
+  std::optional<int> status;
+  while (!status) status = child.wait(devices.tick());
+
+  const emulator::Outcome outcome = devices.outcome();
+  print_violations(outcome.violations);
+  if (statistics) {
+    statistics->write(statistics_json(outcome, *status));
+    statistics->commit();
+  }
+  return *status == 0 && !outcome.violations.empty() ? static_cast<int>(Blame::device) : *status;
+}
+
+}  // namespace cellbench::emulate

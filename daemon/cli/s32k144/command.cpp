@@ -1,0 +1,135 @@
+#include "daemon/cli/s32k144/command.hpp"
+
+#include <cstdlib>
+#include <optional>
+#include <utility>
+
+#include "daemon/cli/emulate/emulation.hpp"
+#include "daemon/cli/emulate/process.hpp"
+#include "daemon/readout/bench/virtual_section.hpp"
+#include "hil_adapters/s32k144/chip.hpp"
+#include "hil_adapters/s32k144/evaluation_board.hpp"
+#include "hil_adapters/s32k144/image.hpp"
+#include "reports/json_writer.hpp"
+
+namespace cellbench::s32k144 {
+namespace {
+
+constexpr int statistics_schema = 1;
+constexpr unsigned default_host_baud = 57600;
+/// In the chip's time. An image that never sleeps is taken to have started by then.
+constexpr Duration longest_start_up = 1s;
+constexpr Duration child_interval = 10ms;
+/// For the command to notice that the port has gone, and to write its results.
+constexpr Duration child_grace = 30s;
+
+std::string statistics_json(const Timebase& time, const Chip::Counts& counts, const Observations& seen) {
+  reports::JsonWriter json(1);
+  json.begin_object().key("schema").count(statistics_schema).key("source").text("emulated");
+  json.key("time_s").number(to_seconds(time.now())).key("instructions").count(time.instructions);
+  json.key("resets").count(counts.resets).key("deep_sleeps").count(counts.deep_sleeps);
+  json.key("i2c_bytes").count(seen.i2c_bytes).key("pwm").begin_array();
+  for (const Observations::Pwm& pwm : seen.pwm) {
+    json.begin_object().key("time_s").number(to_seconds(pwm.time));
+    json.key("duty").number(pwm.duty).key("hz").number(pwm.hz).end();
+  }
+  json.end().key("reply_instructions").begin_array();
+  for (const std::uint64_t count : seen.reply_instructions) json.count(count);
+  return json.end().end().take() + "\n";
+}
+
+void connect_tag(EvaluationBoard& board, const bench::BenchFile& file) {
+  const std::vector<engine::Value>& tags = file["virtual"]["tags"].items();
+  for (std::size_t index = 0; index < tags.size(); ++index) {
+    if (tags[index].has("controller")) board.connect(index, tags[index]["controller"].is("standby"));
+  }
+}
+
+void let_finish(emulate::Child& child) {
+  const auto deadline = std::chrono::steady_clock::now() + child_grace;
+  while (!child.wait(child_interval) && std::chrono::steady_clock::now() < deadline) {
+  }
+}
+
+int run_model(const cli::Arguments& arguments) {
+  if (!arguments.has("COMMAND")) {
+    fail(errors::bad_usage, "name the program to run, as in: cellbench-s32k144 s32k144.bin -- true");
+  }
+  std::vector<std::uint8_t> flash = load_image(arguments.text("IMAGE"));
+  const std::uint64_t seed = arguments.integer("--seed", 1);
+  const bench::BenchFile file =
+      arguments.has("--bench") ? bench::BenchFile::load(arguments.text("--bench")) : bench::BenchFile();
+  const sim::BenchSetup setup = bench::virtual_setup(file, seed);
+  std::optional<AtomicFile> statistics;
+  if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"));
+
+  emulate::Child child;
+  std::optional<Terminal> terminal(
+      std::in_place, arguments.integer("--baud", default_host_baud, 1, UINT32_MAX), arguments.text("--link"));
+  emulator::Emulator devices(setup, {});
+  setenv("CELLBENCH_EMULATED", "1", 1);
+  setenv("CELLBENCH_ADAPTER", devices.adapter_url().c_str(), 1);
+  setenv("CELLBENCH_MCU_PORT", terminal->path().c_str(), 1);
+
+  Timebase time;
+  Observations seen;
+  Chip::Counts counts;
+  bool started = false;
+  std::optional<int> status;
+  try {
+    EvaluationBoard board(time, *terminal, devices, seen);
+    connect_tag(board, file);
+    Chip chip(std::move(flash), seed, time, board);
+    while (chip.counts().sleeps == 0 && time.now() < longest_start_up) chip.step();
+    board.start_pacing();
+    child.start(arguments.list("COMMAND"));
+    started = true;
+    while (!status) {
+      for (const Duration until = time.now() + child_interval; time.now() < until; board.keep_pace())
+        chip.step();
+      status = child.wait(0ns);
+    }
+    counts = chip.counts();
+  } catch (const Error& error) {
+    const int blame = cli::report_error(error);
+    terminal.reset();
+    if (started) let_finish(child);
+    return blame;
+  }
+
+  if (statistics) {
+    statistics->write(statistics_json(time, counts, seen));
+    statistics->commit();
+  }
+  const sim::Violations violations = devices.outcome().violations;
+  emulate::print_violations(violations);
+  return *status == 0 && !violations.empty() ? static_cast<int>(Blame::device) : *status;
+}
+
+}  // namespace
+
+cli::Command model_command() {
+  return {
+      .name = "cellbench-s32k144",
+      .summary = "Run a firmware image on a model of the S32K144EVB, and a program beside it",
+      .details =
+          "Once the image has started, the program finds its serial port at $CELLBENCH_MCU_PORT, and the\n"
+          "virtual bench's FTDI adapter at $CELLBENCH_ADAPTER. The exit status is the program's, or 1 if\n"
+          "the image does what the chip would not bear.\n\n"
+          "Example:  cellbench-s32k144 build/firmware/s32k144.bin -- true",
+      .options = {{.name = "IMAGE",
+                   .help = "The binary that would be flashed at address 0",
+                   .required = true},
+                  {.name = "COMMAND",
+                   .help = "The program and its arguments, after --",
+                   .repeats = true,
+                   .verbatim = true},
+                  {"--link", "PATH", "Make this a link to the serial port while the program runs"},
+                  {"--baud", "N", "The port's rate until the program sets one (default 57600)"},
+                  {"--bench", "FILE", "A bench file, of which only `virtual` is used"},
+                  {"--seed", "N", "For the chip's id and everything else arbitrary (default 1)"},
+                  {"--stats", "FILE", "Write instruction counts and the PWM pin's history as JSON"}},
+      .run = run_model};
+}
+
+}  // namespace cellbench::s32k144

@@ -1,1 +1,0 @@
-cellbench_library(cluster USES server campaign)

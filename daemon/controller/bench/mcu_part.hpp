@@ -1,0 +1,57 @@
+#pragma once
+
+#include "daemon/controller/bench/controller_modules.hpp"
+#include "daemon/controller/bench/mcu_section.hpp"
+#include "daemon/controller/controller.hpp"
+#include "daemon/controller/link/faulty_line.hpp"
+#include "daemon/controller/link/virtual_board.hpp"
+#include "daemon/engine/bench/bench.hpp"
+
+namespace cellbench::bench {
+
+/// The controller, for one scenario: `bench.part<McuPart>()`. The bench plays its authority and its gateway.
+class McuPart {
+ public:
+  /// Opens the port. Fails with `not_on_bench` if there is none.
+  explicit McuPart(Bench& bench);
+
+  mcu::FaultyLine& line() { return line_; }
+  mcu::Controller& controller() { return controller_; }
+  /// Null on a real port.
+  mcu::VirtualBoard* board() { return dynamic_cast<mcu::VirtualBoard*>(port_.get()); }
+  const McuConfig& config() const { return config_; }
+
+  /// Fails with `not_on_bench` for a real port without `ca`.
+  const mcu::KeySet& keys() const;
+  /// Whether keys and challenges come from the seed, and so are no secret.
+  bool has_test_keys() const { return test_keys_; }
+  RandomSource& random() { return *random_; }
+  /// Unix time. The virtual controller's starts at 0.
+  std::uint64_t time_ms();
+
+  /// Enrols the controller if it is new, opens a session, and gives it the NTC settings again if it has been
+  /// reset. Returns its hello from before that.
+  mcu::Hello open_session();
+  /// How many starts and enrolments of the controller the sessions have met.
+  std::uint64_t starts() const { return starts_; }
+  std::uint64_t enrolments() const { return enrolments_; }
+
+  const firmware::NtcSettings& ntc_settings() const { return ntc_; }
+  void configure_ntc(const firmware::NtcSettings& settings);
+
+ private:
+  McuConfig config_;
+  bool test_keys_;
+  std::unique_ptr<RandomSource> random_;
+  ControllerModules modules_;
+  std::unique_ptr<bus::SerialPort> port_;
+  mcu::FaultyLine line_;
+  mcu::Link link_;
+  mcu::Controller controller_;
+  firmware::NtcSettings ntc_;
+  std::optional<std::uint32_t> boots_;
+  std::uint64_t starts_ = 0;
+  std::uint64_t enrolments_ = 0;
+};
+
+}  // namespace cellbench::bench

@@ -1,0 +1,87 @@
+#include "daemon/controller/logs/export.hpp"
+
+#include <fmt/format.h>
+
+#include "daemon/controller/controller.hpp"
+#include "reports/text.hpp"
+
+namespace cellbench::mcu {
+namespace {
+
+constexpr int export_version = 1;
+
+void append_cells(std::string& out, const firmware::Sample& sample) {
+  for (const std::uint16_t cell : sample.cells) {
+    reports::append_number(out, cell / firmware::cell_units_per_volt);
+    out += ',';
+  }
+  out.pop_back();
+}
+
+std::vector<std::string> alarms_of(const firmware::Sample& sample) {
+  std::vector<std::string> alarms;
+  for (std::size_t cell = 0; cell < firmware::cell_count; ++cell) {
+    if ((sample.overvoltage >> cell & 1) != 0) alarms.push_back(fmt::format("overvoltage_{}", cell + 1));
+    if ((sample.undervoltage >> cell & 1) != 0) alarms.push_back(fmt::format("undervoltage_{}", cell + 1));
+  }
+  if (sample.imbalanced) alarms.emplace_back("imbalance");
+  if (sample.too_hot) alarms.emplace_back("too_hot");
+  if (sample.too_cold) alarms.emplace_back("too_cold");
+  return alarms;
+}
+
+double stack_volts(const firmware::Sample& sample) { return sample.stack / 500.0; }
+
+std::string metadata_text(const Block& block) {
+  return reports::printable(std::string(block.metadata.begin(), block.metadata.end()),
+                            reports::Newlines::keep);
+}
+
+}  // namespace
+
+std::string csv_heading() {
+  std::string heading = "unit,life,serial,time_ms,subsystem,module,";
+  for (std::size_t cell = 1; cell <= firmware::cell_count; ++cell) heading += fmt::format("cell{}_v,", cell);
+  return heading + "stack_v,current_a,temperature_c,temperature_state,alarms,metadata\n";
+}
+
+void append_csv(std::string& out, const Block& block) {
+  const auto end = std::back_inserter(out);
+  for (const firmware::Sample& sample : block.samples) {
+    fmt::format_to(end, "{},{},{},{},{},{},", block.unit, block.life, block.serial, block.time_ms,
+                   block.subsystem, sample.module);
+    append_cells(out, sample);
+    fmt::format_to(end, ",{},{},{},{},{},", stack_volts(sample), sample.current_ma / 1000.0,
+                   sample.centidegrees / 100.0, to_string(sample.temperature_state),
+                   fmt::join(alarms_of(sample), " "));
+    if (&sample == block.samples.data() && !block.metadata.empty())
+      out += reports::csv_text(metadata_text(block));
+    out += '\n';
+  }
+}
+
+void append_json(std::string& out, const Block& block) {
+  const auto end = std::back_inserter(out);
+  fmt::format_to(
+      end,
+      R"({{"schema":{},"unit":{},"life":{},"serial":{},"time_ms":{},"subsystem":{},"closes_log":{},)"
+      R"("metadata":)",
+      export_version, block.unit, block.life, block.serial, block.time_ms, block.subsystem, block.closes_log);
+  reports::append_json_string(out, metadata_text(block));
+  out += R"(,"samples":[)";
+  for (const firmware::Sample& sample : block.samples) {
+    fmt::format_to(end, R"({}{{"module":{},"cells_v":[)", &sample == block.samples.data() ? "" : ",",
+                   sample.module);
+    append_cells(out, sample);
+    const std::vector<std::string> alarms = alarms_of(sample);
+    fmt::format_to(end,
+                   R"(],"stack_v":{},"temperature_c":{},"temperature_state":"{}","temperature_age_ms":{},)"
+                   R"("current_a":{},"alarms":[{}]}})",
+                   stack_volts(sample), sample.centidegrees / 100.0, to_string(sample.temperature_state),
+                   sample.temperature_age_ms, sample.current_ma / 1000.0,
+                   alarms.empty() ? "" : fmt::format(R"("{}")", fmt::join(alarms, R"(",")")));
+  }
+  out += "]}\n";
+}
+
+}  // namespace cellbench::mcu

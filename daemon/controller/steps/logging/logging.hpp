@@ -1,0 +1,29 @@
+// What the controller's steps share.
+#pragma once
+
+#include <algorithm>
+
+#include "daemon/controller/bench/log_part.hpp"
+#include "daemon/readout/steps/steps.hpp"
+
+namespace cellbench::steps {
+
+inline bench::McuPart& mcu_of(StepContext& step) { return bench_of(step).part<bench::McuPart>(); }
+inline bench::LogPart& log_of(StepContext& step) { return bench_of(step).part<bench::LogPart>(); }
+
+using bench::PackTemperature;
+
+/// `nfc` or a fixed value.
+engine::Schema temperature_argument(std::string help);
+
+/// By the `temperature` argument; over NFC if it is absent. If that reading fails, the controller is told so
+/// before the error goes on, and drives its NTC output out of range at once.
+PackTemperature read_pack_temperature(StepContext& step, std::string_view step_name);
+
+/// The position of a choice among `names`, as an enumerator.
+template <typename Enum, typename Names>
+Enum choice_of(const Value& choice, const Names& names) {
+  return static_cast<Enum>(std::find(names.begin(), names.end(), choice.text()) - names.begin());
+}
+
+}  // namespace cellbench::steps

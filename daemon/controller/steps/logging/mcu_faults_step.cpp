@@ -1,0 +1,26 @@
+#include "daemon/controller/steps/logging/logging.hpp"
+
+namespace cellbench::steps {
+namespace {
+
+void run_mcu_faults(StepContext& step) {
+  std::vector<std::string> lines;
+  for (const firmware::Fault& fault : mcu_of(step).controller().faults()) {
+    lines.push_back(mcu::describe(fault));
+  }
+  step.metric("faults").add(0, static_cast<double>(lines.size()));
+  step.fact("faults", std::move(lines));
+}
+
+}  // namespace
+
+StepType mcu_faults_step() {
+  return {.name = "mcu_faults",
+          .summary = "Reads the controller's fault log over the serial line.",
+          .metrics = {{"faults", "", "Its entries."}},
+          .needs = {"mcu_session"},
+          .required = {"mcu"},
+          .run = run_mcu_faults};
+}
+
+}  // namespace cellbench::steps

@@ -1,0 +1,83 @@
+#include <cmath>
+
+#include "daemon/controller/steps/logging/ntc.hpp"
+
+namespace cellbench::steps {
+namespace {
+
+firmware::NtcSettings thermistor_of(const Value& thermistor) {
+  const auto whole = [&](std::string_view key, std::string_view unit) {
+    return static_cast<std::uint32_t>(std::lround(thermistor[key].in(unit)));
+  };
+  const firmware::NtcSettings settings{whole("r25", "ohm"), whole("pull_up", "ohm"),
+                                       thermistor["beta"].as<std::uint16_t>(), whole("max_age", "ms")};
+  if (!settings.usable()) {
+    thermistor.fail(
+        "with these values, -40 or 125 degC looks like a broken wire. Choose a pull-up nearer to r25.");
+  }
+  return settings;
+}
+
+void check_ntc(const Value& args) {
+  if (args.has("thermistor")) thermistor_of(args["thermistor"]);
+  if (args.has("to") && (args["temperature"].is("nfc") || args["count"].integer() < 2)) {
+    args["to"].fail("a ramp needs a fixed `temperature` to start from, and a `count` of 2 or more.");
+  }
+}
+
+void run_ntc(StepContext& step) {
+  const Value& args = step.args();
+  bench::McuPart& part = mcu_of(step);
+  if (args.has("thermistor")) part.configure_ntc(thermistor_of(args["thermistor"]));
+  repeat(step, [&](std::uint64_t iteration) {
+    if (iteration != 0) step.sleep(args["pause"].duration());
+    PackTemperature given = read_pack_temperature(step, "ntc");
+    if (args.has("to")) {
+      given.degc = std::lerp(given.degc, args["to"].number(),
+                             static_cast<double>(iteration) / (args["count"].number() - 1));
+    }
+    const mcu::NtcStatus status = part.controller().set_temperature(given.degc, given.trusted);
+    step.metric("temperature").add(iteration, given.degc, {.untrusted = !given.trusted});
+    if (const auto read = record_ntc(step, iteration, status))
+      step.metric("error").add(iteration, *read - given.degc);
+  });
+}
+
+}  // namespace
+
+StepType ntc_step() {
+  const firmware::NtcSettings usual;
+  const auto resistance = [](std::string name, std::string help, std::uint32_t ohm) {
+    return schema::quantity(std::move(name), std::move(help), Dimension::resistance, "100 ohm", "10 Mohm")
+        .with_default(fmt::format("{} ohm", ohm));
+  };
+  std::vector<engine::MetricType> metrics = ntc_metrics();
+  metrics.push_back({"temperature", "degC", "What the controller was given."});
+  metrics.push_back({"error", "K", "The reading less that."});
+  return {
+      .name = "ntc",
+      .summary =
+          "Gives the controller a temperature, which it turns into the PWM duty of an emulated thermistor.",
+      .arguments =
+          {temperature_argument("Read over NFC, or fixed.").with_default("nfc"),
+           schema::quantity("to", "Makes a ramp, which ends here.", Dimension::temperature, "-200 degC",
+                            "300 degC"),
+           count_argument("How many temperatures."),
+           schema::quantity("pause", "Between them.", Dimension::time, "0 s", "1 d").with_default("0 s"),
+           schema::object(
+               "thermistor", "What the cell controller assumes. It holds for the rest of the scenario.",
+               {resistance("r25", "At 25 degC.", usual.r25_ohm),
+                resistance("pull_up", "To the reference.", usual.pull_up_ohm),
+                schema::integer("beta", "In kelvin.", 1000, 6000).with_default(std::to_string(usual.beta_k)),
+                schema::quantity("max_age", "After this a temperature is stale.", Dimension::time, "1 ms",
+                                 "1 d")
+                    .with_default(fmt::format("{} ms", usual.max_age_ms))}),
+           uid_argument()},
+      .metrics = std::move(metrics),
+      .needs = {"mcu_session"},
+      .required = {"mcu"},
+      .check = check_ntc,
+      .run = run_ntc};
+}
+
+}  // namespace cellbench::steps

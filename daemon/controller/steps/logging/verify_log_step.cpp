@@ -1,0 +1,47 @@
+#include "daemon/controller/steps/logging/logging.hpp"
+
+namespace cellbench::steps {
+namespace {
+
+void run_verify_log(StepContext& step) {
+  using OpenLogs = mcu::ChainChecker::OpenLogs;
+  bench::LogPart& log = log_of(step);
+  if (log.attacker().armed()) step.warn("An `attack_log` still waits for a block, so it is not complete.");
+  const mcu::ChainReport report =
+      log.checker().report(step.args()["allow_open"].boolean() ? OpenLogs::allowed : OpenLogs::cut_off);
+  step.metric("blocks").add(0, static_cast<double>(report.blocks));
+  step.metric("samples").add(0, static_cast<double>(report.samples));
+  for (const mcu::Problem problem : mcu::all_problems) {
+    step.metric(mcu::to_string(problem)).add(0, static_cast<double>(report.count(problem)));
+  }
+  if (report.findings.empty()) return;
+  std::vector<std::string> lines;
+  lines.reserve(report.findings.size());
+  for (const mcu::Finding& finding : report.findings) lines.push_back(finding.message);
+  step.fact("findings", lines);
+  fail(mcu::code_of(report.findings[0].problem), "{}{}.", lines[0],
+       lines.size() > 1 ? "; the fact `findings` has more" : "");
+}
+
+}  // namespace
+
+StepType verify_log_step() {
+  return {.name = "verify_log",
+          .summary =
+              "Checks the scenario's secure log as its end system, and fails with the first finding's code.",
+          .arguments = {schema::boolean("allow_open", "Whether the latest log may lack its closing block.")
+                            .with_default("false")},
+          .metrics = {{"blocks", "", "Authentic blocks, closing ones included."},
+                      {"samples", "", "The samples in them."},
+                      {"altered", "", "Records that are not authentic."},
+                      {"replayed", "", "Records that came before."},
+                      {"reordered", "", "Blocks that came after a later one."},
+                      {"missing", "", "Blocks that never came."},
+                      {"cut_off", "", "Records that end early, and logs without a closing block."},
+                      {"unknown_key", "", "Records for which the end system has no key."}},
+          .needs = {"log"},
+          .required = {"mcu"},
+          .run = run_verify_log};
+}
+
+}  // namespace cellbench::steps

@@ -1,1 +1,0 @@
-cellbench_library(doctor USES bench)

@@ -1,0 +1,164 @@
+#include "daemon/engine/run/running_step.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+#include "daemon/engine/scenario/language.hpp"
+#include "reports/limits.hpp"
+
+namespace cellbench::engine {
+namespace {
+
+constexpr std::uint64_t step_warnings_max = 100;
+
+}  // namespace
+
+void RunningStep::Channel::add(std::uint64_t iteration, double value, reports::Quality quality) {
+  quality.untrusted = quality.untrusted || step_.rig_.untrusted();
+  iteration += step_.first_iteration_;
+  step_.next_iteration_ = std::max(step_.next_iteration_, iteration + 1);
+  const Duration now = step_.rig_.clock().now();
+  if (!step_.holding_) return step_.recorder_.add_sample(id_, iteration, now, value, quality);
+  step_.held_.push_back({id_, iteration, now, value, quality});
+  if (step_.held_.size() < held_samples_max) return;
+  step_.warn(
+      fmt::format("This attempt has {} values, so it is recorded and will be the last.", held_samples_max));
+  step_.release_samples();
+}
+
+Metric& RunningStep::metric(std::string_view name) {
+  for (const MetricType& type : step_.type->metrics) {
+    if (type.name == name) return channels_.try_emplace(&type, *this, type).first->second;
+  }
+  throw std::logic_error(fmt::format("{} declares no metric '{}'", step_.type->name, name));
+}
+
+void RunningStep::fact(const std::string& name, reports::FactValue value) {
+  const auto [known, is_new] = facts_.try_emplace(name, value);
+  if (!is_new && known->second == value) return;
+  known->second = value;
+  recorder_.add_fact(name, std::move(value));
+}
+
+void RunningStep::warn(const std::string& message) {
+  if (++warnings_ <= step_warnings_max) recorder_.warn(message);
+}
+
+void RunningStep::progress(std::uint64_t done, std::uint64_t total) {
+  if (!step_.repeat) recorder_.progress(done, total);
+}
+
+void RunningStep::run() {
+  try {
+    run_repeats();
+  } catch (...) {
+    finish();
+    throw;
+  }
+  finish();
+}
+
+void RunningStep::finish() {
+  release_samples();
+  if (step_.retries > 0) fact("retries", static_cast<double>(retries_));
+  if (step_.wait_until) fact("attempts", static_cast<double>(attempts_));
+  if (warnings_ > step_warnings_max) {
+    recorder_.warn(fmt::format("{} further warnings are left out.", warnings_ - step_warnings_max));
+  }
+}
+
+void RunningStep::run_repeats() {
+  for (Repeater repeater(step_, rig_.clock()); repeater.next();) {
+    first_iteration_ = next_iteration_;
+    if (step_.wait_until) {
+      run_until_met();
+    } else {
+      run_with_retries();
+    }
+    release_samples();
+    if (!step_.repeat) continue;
+    const MetricType& time = repeat_time_metric();
+    recorder_.add_sample(recorder_.declare_metric(time.name, time.unit), repeater.done(), rig_.clock().now(),
+                         to_ms(repeater.pass_time()), {.untrusted = rig_.untrusted()});
+    recorder_.progress(repeater.done() + 1, step_.repeat->time ? 0 : step_.repeat->count);
+  }
+}
+
+std::optional<Error> RunningStep::try_once(bool last, std::optional<Duration> timeout) {
+  watch_.check();
+  held_.clear();
+  holding_ = !last;
+  next_iteration_ = first_iteration_;
+  ++attempts_;
+  try {
+    const Watch::Limit limit(watch_, timeout, "the step's timeout");
+    step_.type->run(*this);
+    watch_.check_time();
+  } catch (const Error& error) {
+    if (!holding_ || error.code().blame != Blame::device) throw;
+    return error;
+  }
+  // What the rig objects to is never tried again: a retry must not hide it.
+  rig_.after_step();
+  return std::nullopt;
+}
+
+void RunningStep::run_with_retries() {
+  for (std::uint64_t attempt = 0;; ++attempt) {
+    const std::optional<Error> failure = try_once(attempt == step_.retries, step_.timeout);
+    if (!failure) return;
+    warn(fmt::format("Attempt {} of {} failed ({}): {}", attempt + 1, step_.retries + 1, failure->code().name,
+                     failure->what()));
+    watch_.sleep(step_.interval);
+    ++retries_;
+  }
+}
+
+void RunningStep::run_until_met() {
+  const Watch::Limit limit(watch_, step_.timeout, "the timeout for wait_until");
+  std::string unmet;
+  try {
+    for (;; watch_.sleep(step_.interval)) {
+      const std::optional<Error> failure = try_once(false, std::nullopt);
+      if (failure && failure->code() == errors::step_timeout) watch_.check_time();
+      unmet = failure ? failure->what() : holding_ ? unmet_condition() : "";
+      if (!failure && unmet.empty()) return;
+    }
+  } catch (const Error& error) {
+    if (error.code() != errors::step_timeout || unmet.empty()) throw;
+    fail(errors::step_timeout, "{} Last found: {}", error.what(), unmet);
+  }
+}
+
+std::string RunningStep::unmet_condition() const {
+  for (const reports::Limit& limit : *step_.wait_until) {
+    reports::MetricResult metric{.name = limit.metric};
+    reports::Distribution values;
+    for (const auto& [type, channel] : channels_) {
+      if (type->name != limit.metric) continue;
+      metric.unit = type->unit;
+      for (const reports::Sample& sample : held_) {
+        if (sample.metric != channel.id()) continue;
+        if (std::isfinite(sample.value)) {
+          values.add(sample.value);
+        } else {
+          ++metric.invalid;
+        }
+      }
+    }
+    if (const auto result = reports::check_limit(limit, metric, values); !result.passed)
+      return result.message;
+  }
+  return {};
+}
+
+void RunningStep::release_samples() {
+  holding_ = false;
+  for (const reports::Sample& sample : std::exchange(held_, {})) {
+    recorder_.add_sample(sample.metric, sample.iteration, sample.time, sample.value, sample.quality);
+  }
+}
+
+}  // namespace cellbench::engine

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "daemon/engine/run/watch.hpp"
+#include "reports/recorder.hpp"
+
+namespace cellbench::engine {
+
+/// An attempt's samples are held back while another may still replace it. Past this many it is final.
+inline constexpr std::size_t held_samples_max = 1'000'000;
+
+/// A step with all its repeats and attempts, which together make one record.
+class RunningStep final : public StepContext {
+ public:
+  RunningStep(const Step& step, Rig& rig, reports::Recorder& recorder, Watch& watch)
+      : step_(step), rig_(rig), recorder_(recorder), watch_(watch) {}
+
+  /// Throws what ended the step.
+  void run();
+
+  const Value& args() const override { return step_.args; }
+  Rig& rig() override { return rig_; }
+  Metric& metric(std::string_view name) override;
+  void fact(const std::string& name, reports::FactValue value) override;
+  void sync() override { recorder_.sync(); }
+  void warn(const std::string& message) override;
+  void progress(std::uint64_t done, std::uint64_t total) override;
+  void checkpoint() override { watch_.check(); }
+  void sleep(Duration time) override { watch_.sleep(time); }
+  std::optional<Duration> time_left() const override { return watch_.time_left(); }
+
+ private:
+  class Channel final : public Metric {
+   public:
+    Channel(RunningStep& step, const MetricType& type)
+        : step_(step), id_(step.recorder_.declare_metric(type.name, type.unit, type.traits)) {}
+    void add(std::uint64_t iteration, double value, reports::Quality quality) override;
+    reports::MetricId id() const { return id_; }
+
+   private:
+    RunningStep& step_;
+    reports::MetricId id_;
+  };
+
+  void run_repeats();
+  void run_with_retries();
+  void run_until_met();
+  /// Returns the device's failure, if there was one and the attempt may be replaced. Throws any other.
+  std::optional<Error> try_once(bool last, std::optional<Duration> timeout);
+  /// Why the held samples miss the limits of `wait_until`, or nothing.
+  std::string unmet_condition() const;
+  void release_samples();
+  void finish();
+
+  const Step& step_;
+  Rig& rig_;
+  reports::Recorder& recorder_;
+  Watch& watch_;
+  std::map<const MetricType*, Channel> channels_;
+  std::map<std::string, reports::FactValue> facts_;
+  std::vector<reports::Sample> held_;
+  bool holding_ = false;
+  std::uint64_t first_iteration_ = 0;  ///< Iterations count on through the repeats.
+  std::uint64_t next_iteration_ = 0;
+  std::uint64_t attempts_ = 0;
+  std::uint64_t retries_ = 0;
+  std::uint64_t warnings_ = 0;
+};
+
+}  // namespace cellbench::engine

@@ -1,0 +1,76 @@
+#include "daemon/engine/run/watch.hpp"
+
+#include <algorithm>
+
+namespace cellbench::engine {
+
+Watch::Limit::Limit(Watch& watch, std::optional<Duration> length, std::string_view name)
+    : watch_(watch), outer_(watch.deadline_) {
+  if (!length) return;
+  const Duration end = watch.rig_.clock().now() + *length;
+  if (!outer_ || end < outer_->end) watch.deadline_ = Deadline{end, *length, name};
+}
+
+Watch::Shield::Shield(Watch& watch) : watch_(watch) {
+  watch.shielded_ = true;
+  watch.held_signal_ = watch.stop_.clear();
+}
+
+Watch::Shield::~Shield() {
+  watch_.shielded_ = false;
+  if (watch_.held_signal_ != 0) watch_.stop_.request(watch_.held_signal_);
+}
+
+bool Watch::stopping() {
+  if (stop_.signal() == 0) return false;
+  if (!shielded_ || held_signal_ != 0) return true;
+  held_signal_ = stop_.clear();
+  return false;
+}
+
+void Watch::check() {
+  if (stopping()) stop_.check();
+  check_time();
+}
+
+void Watch::check_time() const {
+  if (!deadline_ || rig_.clock().now() <= deadline_->end) return;
+  fail(errors::step_timeout, "{} of {:g} s has passed. Find what was slow, or allow more time.",
+       deadline_->name, to_seconds(deadline_->length));
+}
+
+void Watch::sleep(Duration time) {
+  bus::Clock& clock = rig_.clock();
+  const Duration end = clock.now() + time;
+  for (check(); clock.now() < end; check()) {
+    try {
+      clock.sleep_until(deadline_ ? std::min(end, deadline_->end + Duration(1)) : end);
+    } catch (const Stopped& stopped) {
+      stop_.request(stopped.signal);  // The next check decides whether it counts.
+    }
+  }
+}
+
+std::optional<Duration> Watch::time_left() const {
+  if (!deadline_) return std::nullopt;
+  return deadline_->end - rig_.clock().now();
+}
+
+bool Repeater::next() {
+  constexpr std::uint64_t idle_passes_max = 3;
+  const Repetition repeat = step_.repeat.value_or(Repetition{});
+  const Duration now = clock_.now();
+  if (begun_ > 0 && (repeat.time ? now - start_ >= *repeat.time : begun_ >= repeat.count)) return false;
+  idle_passes_ = repeat.time && begun_ > 0 && now == pass_start_ ? idle_passes_ + 1 : 0;
+  if (idle_passes_ == idle_passes_max) {
+    fail(errors::repeat_limit,
+         "{}: this takes no time on the bench's clock, so the repeat would never end. Repeat it by count, or "
+         "in a block with a wait.",
+         step_.position.text());
+  }
+  pass_start_ = now;
+  ++begun_;
+  return true;
+}
+
+}  // namespace cellbench::engine

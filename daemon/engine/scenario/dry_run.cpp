@@ -1,0 +1,142 @@
+#include "daemon/engine/scenario/dry_run.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "daemon/engine/files/words.hpp"
+#include "daemon/engine/scenario/language.hpp"
+
+namespace cellbench::engine {
+namespace {
+
+std::vector<std::string> alternatives_in(std::string_view need) {
+  std::vector<std::string> names(1);
+  for (const char c : need) {
+    if (c == '|') {
+      names.emplace_back();
+    } else {
+      names.back() += c;
+    }
+  }
+  return names;
+}
+
+std::uint64_t within_step_limit(std::uint64_t steps, const Position& where) {
+  if (steps > recorded_steps_max) where.fail(too_many_steps_advice());
+  return steps;
+}
+
+}  // namespace
+
+std::vector<std::string> DryRun::check(const Scenario& scenario) {
+  if (scenario.swept) {
+    walk_points(scenario.swept->sweep, [&](std::size_t point, ParseBudget& budget) {
+      return walk_scenario(scenario.swept->read(point, budget));
+    });
+  } else {
+    walk_scenario(scenario);
+  }
+  return {requirements_.begin(), requirements_.end()};
+}
+
+std::uint64_t DryRun::walk_scenario(const Scenario& scenario) {
+  done_.clear();
+  undone_by_.clear();
+  requirements_.insert(scenario.requirements.begin(), scenario.requirements.end());
+  const std::uint64_t steps = walk_list(scenario.steps);
+  return steps + walk_list(scenario.finally);
+}
+
+std::uint64_t DryRun::walk_list(const std::vector<Step>& steps) {
+  std::uint64_t total = 0;
+  for (const Step& step : steps) {
+    if (step.type) note_step(step);
+    total = within_step_limit(total + (step.type ? 1 : walk_block(step)), step.position);
+  }
+  return total;
+}
+
+std::uint64_t DryRun::walk_block(const Step& block) {
+  requirements_.insert(block.requirements.begin(), block.requirements.end());
+  if (!block.repeat) return walk_once(block);
+  const std::set<std::string> before = done_;
+  const std::uint64_t steps = walk_once(block);
+  // The second pass starts from what the first has left, and every later one from the same.
+  const bool again = block.repeat->time || block.repeat->count > 1;
+  if (again && !std::includes(done_.begin(), done_.end(), before.begin(), before.end())) {
+    const std::uint64_t seen = steps_seen_;
+    walk_once(block);
+    steps_seen_ = seen;
+  }
+  return steps * block.repeat->count;
+}
+
+std::uint64_t DryRun::walk_once(const Step& block) {
+  if (!block.swept) return walk_list(block.steps);
+  return walk_points(block.swept->sweep, [&](std::size_t point, ParseBudget& budget) {
+    return walk_list(block.swept->read(point, budget));
+  });
+}
+
+std::uint64_t DryRun::walk_points(const Sweep& sweep,
+                                  const std::function<std::uint64_t(std::size_t, ParseBudget&)>& walk_point) {
+  const std::size_t outer = enclosing_points_;
+  enclosing_points_ *= sweep.size();
+  if (enclosing_points_ > sweep_points_max) refuse_sweep_size(sweep.position());
+  std::uint64_t total = 0;
+  for (std::size_t point = 0; point < sweep.size(); ++point) {
+    const std::uint64_t steps_before = steps_seen_;
+    const std::uint64_t values_before = values_read_;
+    ParseBudget budget;
+    total = within_step_limit(total + walk_point(point, budget), sweep.position());
+    values_read_ += budget.spent();
+    // The first point stands for the rest, so that too large a sweep is refused before it is read.
+    const std::uint64_t alike = point == 0 ? sweep.size() - 1 : 0;
+    within_step_limit(steps_seen_ + alike * (steps_seen_ - steps_before), sweep.position());
+    if (values_read_ + alike * (values_read_ - values_before) > swept_values_max) {
+      sweep.position().fail(fmt::format(
+          "over all their points, the sweeps expand to more than the limit of {} values. Split the scenario.",
+          swept_values_max));
+    }
+  }
+  enclosing_points_ = outer;
+  return total;
+}
+
+void DryRun::collect_missing(const StepType& type, std::set<std::string>& seen,
+                             std::vector<std::string>& missing) const {
+  for (const std::string& need : type.needs) {
+    const std::vector<std::string> names = alternatives_in(need);
+    const auto is_met = [&](const std::string& name) { return done_.contains(name) || seen.contains(name); };
+    if (std::any_of(names.begin(), names.end(), is_met)) continue;
+    seen.insert(names.front());
+    if (const StepType* needed = find_step(catalogue_, names.front()))
+      collect_missing(*needed, seen, missing);
+    missing.push_back(joined(names, " or "));
+  }
+}
+
+void DryRun::note_step(const Step& step) {
+  std::set<std::string> seen;
+  std::vector<std::string> missing;
+  collect_missing(*step.type, seen, missing);
+  if (!missing.empty()) {
+    const auto undone = undone_by_.find(missing.back());
+    step.position.fail(
+        fmt::format("{} needs {} before it{}. Add before this step: {}.", step.type->name, missing.back(),
+                    undone == undone_by_.end() ? "" : fmt::format(", and {} has undone that", undone->second),
+                    joined(missing)));
+  }
+  for (const std::string& name : step.type->undoes) {
+    if (done_.erase(name) > 0)
+      undone_by_[name] = fmt::format("{} on line {}", step.type->name, step.position.line);
+  }
+  done_.insert(step.type->name);
+  requirements_.insert(step.type->required.begin(), step.type->required.end());
+  const std::string more = step.type->required_for ? step.type->required_for(step.args) : "";
+  if (!more.empty()) requirements_.insert(more);
+  ++steps_seen_;
+}
+
+}  // namespace cellbench::engine

@@ -1,0 +1,235 @@
+#include "daemon/engine/scenario/language.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "daemon/engine/files/words.hpp"
+
+namespace cellbench::engine {
+namespace {
+
+MetricType limited_metric(const Node& entry, std::string_view name, const StepType& step, bool repeated) {
+  if (same_word(name, repeat_time_metric().name)) {
+    if (repeated) return repeat_time_metric();
+    entry.key_position.fail("only a step with 'repeat' beside it has a repeat_time. Use 'duration'.");
+  }
+  std::vector<std::string> names;
+  for (const MetricType& metric : metrics_of(step)) {
+    if (same_word(metric.name, name)) return metric;
+    names.push_back(metric.name);
+  }
+  entry.key_position.fail(
+      fmt::format("{} has no metric {}. {}", step.name, quote(name), suggestion(name, names, "metrics")));
+}
+
+void check_marginal_band(const reports::Limit& limit, const Value& bounds) {
+  const auto check_inside = [&](std::string_view key, std::optional<double> bound) {
+    if (bound && (*bound < limit.min.value_or(*bound) || *bound > limit.max.value_or(*bound))) {
+      bounds[key].fail(fmt::format("{} lies outside min and max, where a value fails. Move it inside.", key));
+    }
+  };
+  check_inside("marginal_min", limit.marginal_min);
+  check_inside("marginal_max", limit.marginal_max);
+  if (limit.marginal_min && limit.marginal_max && *limit.marginal_min > *limit.marginal_max) {
+    bounds.fail("marginal_min is above marginal_max, so every value would be marginal. Swap them.");
+  }
+}
+
+Schema timeout_key(std::string name, std::string help) {
+  return schema::quantity(std::move(name), std::move(help), Dimension::time, "1 us", "365 d");
+}
+
+Schema repeat_key() {
+  constexpr std::int64_t repeats_max = 100'000'000;
+  return schema::one_of(
+      "repeat", "How many times, or for how long.",
+      {schema::integer({}, {}, 1, repeats_max), schema::quantity({}, {}, Dimension::time, "1 ms", "365 d")});
+}
+
+/// What a scenario and an included file have in common.
+std::vector<Schema> file_keys() {
+  return {
+      schema::integer("version", "The version of the scenario language.", 1, language_version),
+      schema::text("name", "What reports call the scenario. The default is the file's name."),
+      schema::text("description", "What the scenario is for."),
+      schema::anything("params", "Parameters and their values, for \"${name}\" and --set."),
+      schema::list("requires", "Capabilities without which a bench skips the scenario.", schema::text()),
+      schema::anything("steps", "What to do, in order."),
+      schema::text("$schema", "For editors; it has no effect."),
+  };
+}
+
+reports::Limit read_limit(const Node& entry, const StepType& step, bool repeated) {
+  const std::size_t dot = entry.key.find('.');
+  const MetricType metric = limited_metric(entry, entry.key.substr(0, dot), step, repeated);
+  reports::Limit limit{.metric = metric.name};
+  if (dot != std::string::npos) {
+    limit.statistic = lower_case(entry.key.substr(dot + 1));
+    if (!reports::is_statistic(limit.statistic)) {
+      entry.key_position.fail(fmt::format(
+          "unknown statistic {}. {} Percentiles run from p0 to p100.", quote(limit.statistic),
+          suggestion(limit.statistic, {"n", "min", "max", "mean", "median", "stddev", "p95", "p99"},
+                     "statistics")));
+    }
+  }
+  for (const Node& bound : entry.children) {
+    if (bound.is_map() && reports::is_statistic(lower_case(bound.key))) {
+      bound.key_position.fail(fmt::format("a statistic is part of the key: write '{}.{}: {{max: ...}}'.",
+                                          metric.name, bound.key));
+    }
+  }
+
+  const Value bounds = check(entry, bounds_of(metric, limit.statistic));
+  const auto read = [&](std::string_view key) -> std::optional<double> {
+    if (!bounds.has(key)) return std::nullopt;
+    return bounds[key].type() == Schema::Type::quantity ? bounds[key].in(metric.unit) : bounds[key].number();
+  };
+  limit.min = read("min");
+  limit.max = read("max");
+  if (!limit.min && !limit.max) bounds.fail("this limit has no bound. Give it a min, a max or both.");
+  if (limit.min && limit.max && *limit.min > *limit.max) {
+    bounds.fail(fmt::format("min ({}) is above max ({}), so nothing could pass. Swap them.",
+                            bounds["min"].text(), bounds["max"].text()));
+  }
+  limit.marginal_min = read("marginal_min");
+  limit.marginal_max = read("marginal_max");
+  check_marginal_band(limit, bounds);
+  return limit;
+}
+
+}  // namespace
+
+std::string too_many_steps_advice() {
+  return fmt::format(
+      "counting repeats and sweep points, the scenario has more than the limit of {} steps. Use a step's "
+      "'count', or put 'repeat' beside a single step: either makes one step, however large.",
+      recorded_steps_max);
+}
+
+Schema scenario_keys(const Catalogue& catalogue) {
+  std::vector<Schema> keys = file_keys();
+  keys.insert(
+      keys.end(),
+      {schema::list("tags", "Words for --tag and --exclude-tag.", schema::text()),
+       schema::anything("sweep", "Runs the whole scenario for each combination of these values."),
+       timeout_key("timeout", "The time that the steps may take together."),
+       schema::anything("finally", "Steps that run at the end, whatever happened before."),
+       timeout_key("finally_timeout", "The time that those may take together.").with_default("1 min")});
+  keys.insert(keys.end(), catalogue.sections.begin(), catalogue.sections.end());
+  return schema::object("the scenario", "A cellbench scenario.", std::move(keys));
+}
+
+const Schema& included_keys() {
+  static const Schema keys = schema::object("an included file", {}, file_keys());
+  return keys;
+}
+
+const Schema& step_keys() {
+  constexpr std::int64_t retries_max = 1000;
+  static const Schema keys = schema::object(
+      "the step", {},
+      {schema::text("label", "What reports call this use of the step."),
+       schema::anything("expect", "Limits on the step's metrics."),
+       schema::text("expect_failure", "The error code with which the step must fail; or any, or none."),
+       repeat_key(), timeout_key("timeout", "The time that one attempt may take, or all of wait_until."),
+       schema::integer("retries", "Further attempts after the device fails.", 0, retries_max),
+       schema::anything("wait_until", "Limits. The step is tried until it succeeds within them."),
+       timeout_key("interval", "The pause between attempts.")});
+  return keys;
+}
+
+const Schema& block_keys() {
+  static const Schema keys =
+      schema::object("the block", {},
+                     {schema::anything("steps", "What the block holds."),
+                      schema::path("include", "A file whose steps the block holds."),
+                      schema::map("with", "Values for that file's params.", schema::anything()), repeat_key(),
+                      schema::anything("sweep", "Runs the steps for each combination of these values."),
+                      timeout_key("timeout", "The time that the whole block may take.")});
+  return keys;
+}
+
+const StepType* find_step(const Catalogue& catalogue, std::string_view name) {
+  for (const StepType& type : catalogue.steps) {
+    if (same_word(type.name, name)) return &type;
+  }
+  return nullptr;
+}
+
+const MetricType& repeat_time_metric() {
+  static const MetricType metric{"repeat_time", "ms", "How long each repeat took."};
+  return metric;
+}
+
+std::vector<std::string> read_requirements(const Value& given, const Catalogue& catalogue) {
+  std::vector<std::string> requirements;
+  if (given.items().empty()) return requirements;
+  std::vector<std::string> known{"virtual", "hardware"};
+  for (const StepType& type : catalogue.steps)
+    known.insert(known.end(), type.required.begin(), type.required.end());
+  known.insert(known.end(), catalogue.capabilities.begin(), catalogue.capabilities.end());
+  for (const Value& item : given.items()) {
+    const std::string capability = lower_case(trimmed(item.text()));
+    const std::size_t colon = capability.find(':');
+    const std::string kind = colon == std::string::npos ? capability : capability.substr(0, colon + 1);
+    // A bench file may give capabilities that nothing here declares, so only a near miss is refused.
+    const auto meant = likely_meant(kind, known);
+    if (meant && *meant != kind && !capability.starts_with(*meant + "_") &&
+        !capability.starts_with(*meant + ":")) {
+      item.fail(fmt::format("unknown capability {}. Did you mean {}?", quote(item.text()),
+                            quote(meant->ends_with(':') ? *meant + "NAME" : *meant)));
+    }
+    requirements.push_back(capability);
+  }
+  return requirements;
+}
+
+Schema arguments_of(const StepType& step) { return schema::object(step.name, step.summary, step.arguments); }
+
+const Schema* main_argument(const StepType& step) {
+  const auto is_required = [](const Schema& argument) { return argument.is_required; };
+  const auto required = std::count_if(step.arguments.begin(), step.arguments.end(), is_required);
+  if (required == 1) {
+    return &*std::find_if(step.arguments.begin(), step.arguments.end(), is_required);
+  }
+  return required == 0 && !step.arguments.empty() ? &step.arguments.front() : nullptr;
+}
+
+std::vector<MetricType> metrics_of(const StepType& step) {
+  std::vector<MetricType> metrics = step.metrics;
+  metrics.push_back({"duration", "ms", "How long the step took."});
+  metrics.push_back({"floor", "ms", "The least time that physics allows for the step's exchanges."});
+  metrics.push_back({"usb_round_trips", "", "USB round trips during the step."});
+  return metrics;
+}
+
+Schema bounds_of(const MetricType& metric, std::string_view statistic) {
+  std::optional<Dimension> dimension = statistic == "n" ? std::nullopt : dimension_of(metric.unit);
+  if (dimension == Dimension::temperature && statistic == "stddev") {
+    dimension = Dimension::temperature_difference;
+  }
+  const auto bound = [&](const char* name, const char* help) {
+    return dimension ? schema::quantity(name, help, *dimension) : schema::number(name, help);
+  };
+  return schema::object("the limit on " + metric.name, metric.help,
+                        {bound("min", "The least that passes."), bound("max", "The most that passes."),
+                         bound("marginal_min", "A value below this passes as marginal."),
+                         bound("marginal_max", "A value above this passes as marginal.")});
+}
+
+std::vector<reports::Limit> read_limits(const Node& expect, const StepType& step, bool repeated) {
+  if (!expect.is_map()) {
+    expect.position.fail(expect.key +
+                         " takes metrics with their limits, as in 'duration: {max: 30 ms}', indented "
+                         "under it and without dashes.");
+  }
+  std::vector<reports::Limit> limits;
+  limits.reserve(expect.children.size());
+  for (const Node& entry : expect.children) limits.push_back(read_limit(entry, step, repeated));
+  return limits;
+}
+
+}  // namespace cellbench::engine

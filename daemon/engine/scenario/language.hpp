@@ -1,0 +1,46 @@
+// The keys of the scenario language itself. The loader and the JSON Schema both read them from here.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "daemon/engine/step.hpp"
+
+namespace cellbench::engine {
+
+inline constexpr std::int64_t language_version = 1;
+/// As written, with what is included.
+inline constexpr std::size_t steps_max = 10'000;
+/// Of one file, counting repeats and sweep points. A run keeps the result of each in memory.
+inline constexpr std::uint64_t recorded_steps_max = 100'000;
+/// What all points of a file's sweeps may expand to together.
+inline constexpr std::uint64_t swept_values_max = 2'000'000;
+inline constexpr std::size_t include_depth_max = 16;
+inline constexpr std::size_t included_files_max = 100;
+
+std::string too_many_steps_advice();
+
+/// The top level of a file.
+Schema scenario_keys(const Catalogue& catalogue);
+/// What may stand beside a step's name.
+const Schema& step_keys();
+/// The keys of a block of steps, and of the top level of an included file.
+const Schema& block_keys();
+const Schema& included_keys();
+/// In any letter case; null if there is none.
+const StepType* find_step(const Catalogue& catalogue, std::string_view name);
+Schema arguments_of(const StepType& step);
+/// Those that the step declares, then those that every step has.
+std::vector<MetricType> metrics_of(const StepType& step);
+/// What a step has besides, when `repeat` stands beside it.
+const MetricType& repeat_time_metric();
+/// The `{min, max}` of a limit on a statistic of a metric, or with an empty `statistic` on every value.
+Schema bounds_of(const MetricType& metric, std::string_view statistic);
+
+/// Reads a step's `expect`, with the bounds converted to each metric's unit.
+std::vector<reports::Limit> read_limits(const Node& expect, const StepType& step, bool repeated);
+/// Reads `requires`, and refuses what looks like a slip for a capability.
+std::vector<std::string> read_requirements(const Value& given, const Catalogue& catalogue);
+
+}  // namespace cellbench::engine

@@ -1,0 +1,120 @@
+#include "daemon/engine/scenario/scenario.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "daemon/engine/files/words.hpp"
+#include "daemon/engine/scenario/block_reader.hpp"
+#include "daemon/engine/scenario/dry_run.hpp"
+#include "daemon/engine/scenario/language.hpp"
+
+namespace cellbench::engine {
+namespace {
+
+std::string file_of(const Node& document) {
+  return document.position.origin ? document.position.origin->name : "";
+}
+
+/// All of a scenario that may depend on a sweep's variables.
+Scenario read_point(const Node& document, const Schema& keys, const Scope& scope, ParseBudget& budget) {
+  BlockReader reader(scope, budget);
+  const Node body = reader.substituted(document, {"params", "sweep", "steps", "finally"});
+  const Value top = check(body, keys);
+
+  Scenario scenario{.file = file_of(document)};
+  scenario.name = top.has("name") ? top["name"].text() : std::filesystem::path(scenario.file).stem().string();
+  if (top.has("name") && trimmed(scenario.name).empty()) {
+    top["name"].fail("the name is empty. Write one, or leave the key out to use the file's name.");
+  }
+  if (top.has("description")) scenario.description = top["description"].text();
+  scenario.setup = {.kind = Node::Kind::map, .position = document.position};
+  for (const Schema& section : scope.catalogue->sections) {
+    if (const Node* given = body.find(section.name)) scenario.setup.children.push_back(*given);
+  }
+  for (const Value& tag : top["tags"].items()) scenario.tags.push_back(tag.text());
+  scenario.requirements = read_requirements(top["requires"], *scope.catalogue);
+  if (top.has("timeout")) scenario.timeout = top["timeout"].duration();
+  scenario.finally_timeout = top["finally_timeout"].duration();
+  scenario.steps = reader.read(steps_of(document));
+  if (const Node* finally = document.find("finally")) scenario.finally = reader.read(*finally);
+  return scenario;
+}
+
+Scenario read_swept(const Node& document, const Scope& outer, ParseBudget& budget) {
+  auto swept = std::make_shared<Swept<Scenario>>(
+      Sweep(BlockReader(outer, budget).substituted(*document.find("sweep"))));
+  swept->read = [&sweep = swept->sweep, document, outer, keys = scenario_keys(*outer.catalogue)](
+                    std::size_t index, ParseBudget& own) {
+    Scope scope = outer;
+    scope.parameters = std::make_shared<Parameters>(outer.parameters, sweep.point(index), own);
+    Scenario point = read_point(document, keys, scope, own);
+    point.point = sweep.describe(index);
+    return point;
+  };
+  Scenario scenario = swept->read(0, budget);
+  scenario.swept = swept;
+  return scenario;
+}
+
+}  // namespace
+
+Scenario read_scenario(const Node& document, const Catalogue& catalogue,
+                       const std::vector<Override>& overrides) {
+  check_scenario_shape(document);
+  ParseBudget budget;
+  const auto parameters = std::make_shared<Parameters>();
+  const Node* given = document.find("params");
+  Node params = parameters->declare(given ? *given : Node{}, overrides, budget);
+
+  const Scope scope{.catalogue = &catalogue,
+                    .parameters = parameters,
+                    .included = std::make_shared<IncludedFiles>(),
+                    .files = {std::filesystem::path(file_of(document)).lexically_normal().string()}};
+  Scenario scenario = document.find("sweep") ? read_swept(document, scope, budget)
+                                             : read_point(document, scenario_keys(catalogue), scope, budget);
+  scenario.params = std::move(params);
+  scenario.requirements = DryRun(catalogue).check(scenario);
+  return scenario;
+}
+
+void for_each_point(const Scenario& scenario, const std::function<void(const Scenario&)>& visit) {
+  if (!scenario.swept) return visit(scenario);
+  for (std::size_t index = 0; index < scenario.swept->sweep.size(); ++index) {
+    ParseBudget budget;
+    Scenario point = scenario.swept->read(index, budget);
+    point.params = scenario.params;
+    point.requirements = scenario.requirements;
+    visit(point);
+  }
+}
+
+void for_each_step(const std::vector<Step>& steps, const std::function<void(const Step&)>& visit) {
+  for (const Step& step : steps) {
+    if (step.type) visit(step);
+    for_each_step(step.steps, visit);
+    for (std::size_t point = 0; step.swept && point < step.swept->sweep.size(); ++point) {
+      ParseBudget budget;
+      for_each_step(step.swept->read(point, budget), visit);
+    }
+  }
+}
+
+Scenario load_scenario(const std::filesystem::path& path, const Catalogue& catalogue,
+                       const std::vector<Override>& overrides, const SharedFiles& files) {
+  return read_scenario(load_document(path, files), catalogue, overrides);
+}
+
+std::vector<Scenario> load_scenarios(const std::vector<std::filesystem::path>& paths,
+                                     const Catalogue& catalogue, const std::vector<std::string>& assignments,
+                                     const SharedFiles& files) {
+  const std::vector<Override> overrides = parse_overrides(assignments, files);
+  std::vector<Scenario> scenarios;
+  scenarios.reserve(paths.size());
+  for (const std::filesystem::path& path : paths)
+    scenarios.push_back(load_scenario(path, catalogue, overrides, files));
+  check_overrides_used(scenarios, overrides);
+  return scenarios;
+}
+
+}  // namespace cellbench::engine

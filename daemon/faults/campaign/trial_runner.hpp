@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+
+#include "daemon/faults/campaign/outcome.hpp"
+#include "daemon/faults/campaign/trial.hpp"
+
+namespace cellbench::campaign {
+
+/// Runs trials in this process, and makes the checks.
+class TrialRunner {
+ public:
+  /// Makes a folder of its own for the reports that it checks. Forked processes may share it.
+  explicit TrialRunner(const Subject& subject);
+  TrialRunner(const TrialRunner&) = delete;
+  TrialRunner& operator=(const TrialRunner&) = delete;
+  ~TrialRunner();
+
+  /// A wrong value counts as an escape only if the run is clean without the faults that no check can see.
+  Outcome examine(const Trial& trial) const;
+
+ private:
+  struct Run;
+  Run run(const Trial& trial) const;
+
+  const Subject& subject_;
+  std::filesystem::path scratch_;
+};
+
+}  // namespace cellbench::campaign

@@ -1,0 +1,162 @@
+#include "daemon/faults/campaign/workers.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/time.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <climits>
+#include <csignal>
+#include <cstring>
+#include <list>
+#include <type_traits>
+#include <vector>
+
+#include "hil_adapters/base/files.hpp"
+
+namespace cellbench::campaign {
+namespace {
+
+constexpr int wall_time_factor = 20;
+constexpr int stop_check_interval_ms = 100;
+
+// So that each is written to a pipe, and read from it, in one piece.
+static_assert(std::is_trivially_copyable_v<Outcome> && sizeof(Outcome) <= PIPE_BUF);
+
+void set_timer(int which, Duration time) {
+  itimerval timer{};
+  timer.it_value = {time / 1s, time % 1s / 1us};
+  setitimer(which, &timer, nullptr);
+}
+
+Outcome failed_outcome(Check check, std::string_view detail) {
+  Outcome outcome{.failed = check, .struck = true};
+  outcome.detail.set(detail);
+  return outcome;
+}
+
+Outcome guarded(const std::function<Outcome(std::uint64_t)>& work, std::uint64_t number) {
+  try {
+    return work(number);
+  } catch (const std::exception& error) {
+    return failed_outcome(Check::crash, fmt::format("an exception left the run: {}", error.what()));
+  } catch (...) {
+    return failed_outcome(Check::crash, "an unknown exception left the run");
+  }
+}
+
+/// A process that makes every `jobs`th run from `next` on.
+class Worker {
+ public:
+  Worker(std::uint64_t first, std::uint64_t count, const WorkerSettings& settings,
+         const std::function<Outcome(std::uint64_t)>& work)
+      : next_(first), settings_(settings) {
+    std::array<int, 2> ends{-1, -1};
+    const bool piped = pipe2(ends.data(), O_CLOEXEC) == 0;
+    pipe_ = Descriptor(ends[0]);
+    const Descriptor writing_end(ends[1]);
+    if (piped) pid_ = fork();
+    if (pid_ < 0)
+      fail(errors::no_worker, "cannot start a worker process: {}. Try fewer --jobs.", std::strerror(errno));
+    if (pid_ == 0) serve(writing_end.get(), count, work);
+  }
+  Worker(const Worker&) = delete;
+  Worker& operator=(const Worker&) = delete;
+  ~Worker() {
+    if (pid_ <= 0) return;
+    kill(pid_, SIGKILL);
+    reap();
+  }
+
+  int descriptor() const { return pipe_.get(); }
+  std::uint64_t next() const { return next_; }
+  bool alive() const { return pid_ > 0; }
+
+  /// The outcome of run `next()`, once the descriptor is readable.
+  Outcome take() {
+    next_ += settings_.jobs;
+    Outcome outcome;
+    if (TEMP_FAILURE_RETRY(read(pipe_.get(), &outcome, sizeof outcome)) == sizeof outcome) return outcome;
+    const int status = reap();
+    if (!WIFSIGNALED(status))
+      return failed_outcome(Check::crash, fmt::format("the run exited with status {}", WEXITSTATUS(status)));
+    const int signal = WTERMSIG(status);
+    const double limit = to_seconds(settings_.cpu_limit);
+    if (signal == SIGPROF)
+      return failed_outcome(Check::hang, fmt::format("the run computed for {:.3g} s without end", limit));
+    if (signal == SIGALRM)
+      return failed_outcome(Check::hang,
+                            fmt::format("the run waited for {:.3g} s without end", limit * wall_time_factor));
+    return failed_outcome(Check::crash,
+                          fmt::format("the run was ended by signal {} ({})", signal, strsignal(signal)));
+  }
+
+ private:
+  [[noreturn]] void serve(int pipe, std::uint64_t count, const std::function<Outcome(std::uint64_t)>& work) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    const rlimit no_core{0, 0};
+    setrlimit(RLIMIT_CORE, &no_core);
+    for (const int signal : {SIGPROF, SIGALRM, SIGABRT}) std::signal(signal, SIG_DFL);
+    if (settings_.quiet) dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
+    for (std::uint64_t number = next_; number < count; number += settings_.jobs) {
+      set_timer(ITIMER_PROF, settings_.cpu_limit);
+      set_timer(ITIMER_REAL, settings_.cpu_limit * wall_time_factor);
+      const Outcome outcome = guarded(work, number);
+      // The parent may be slow to read.
+      set_timer(ITIMER_REAL, 0s);
+      if (TEMP_FAILURE_RETRY(write(pipe, &outcome, sizeof outcome)) != sizeof outcome) break;
+    }
+    _exit(0);
+  }
+
+  int reap() {
+    int status = 0;
+    TEMP_FAILURE_RETRY(waitpid(pid_, &status, 0));
+    pid_ = -1;
+    return status;
+  }
+
+  std::uint64_t next_;
+  const WorkerSettings& settings_;
+  Descriptor pipe_;
+  pid_t pid_ = -1;
+};
+
+}  // namespace
+
+void run_in_workers(std::uint64_t count, const WorkerSettings& settings, const StopFlag& stop,
+                    const std::function<Outcome(std::uint64_t)>& work,
+                    const std::function<bool(std::uint64_t, const Outcome&)>& collect) {
+  std::list<Worker> workers;
+  for (std::uint64_t first = 0; first < std::min<std::uint64_t>(settings.jobs, count); ++first) {
+    workers.emplace_back(first, count, settings, work);
+  }
+  while (!workers.empty()) {
+    std::vector<pollfd> pipes;
+    pipes.reserve(workers.size());
+    for (const Worker& worker : workers) pipes.push_back({worker.descriptor(), POLLIN, 0});
+    poll(pipes.data(), pipes.size(), stop_check_interval_ms);
+    if (stop.signal() != 0) return;
+    auto following = workers.begin();
+    for (const pollfd& pipe : pipes) {
+      const auto worker = following++;
+      if (pipe.revents == 0) continue;
+      const std::uint64_t number = worker->next();
+      if (!collect(number, worker->take())) return;
+      const bool finished = worker->next() >= count;
+      if (!finished && !worker->alive()) workers.emplace(worker, worker->next(), count, settings, work);
+      if (finished || !worker->alive()) workers.erase(worker);
+    }
+  }
+}
+
+unsigned usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores)) : 1;
+}
+
+}  // namespace cellbench::campaign

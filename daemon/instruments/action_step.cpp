@@ -1,0 +1,68 @@
+#include <sys/wait.h>
+
+#include "daemon/engine/files/words.hpp"
+#include "daemon/instruments/actions_section.hpp"
+#include "daemon/instruments/program.hpp"
+#include "daemon/readout/steps/steps.hpp"
+
+namespace cellbench::steps {
+namespace {
+
+std::string last_line_of(std::string_view text) {
+  text = text.substr(0, text.find_last_not_of(" \t\r\n") + 1);
+  return std::string(engine::trimmed(text.substr(text.rfind('\n') + 1)));
+}
+
+int await_program(OutsideProgram& program, const bench::ActionCall& call, StepContext& step) {
+  const auto start = std::chrono::steady_clock::now();
+  const Duration left = step.time_left().value_or(Duration::max());
+  for (;; step.checkpoint()) {
+    if (const std::optional<int> status = program.poll()) return *status;
+    const Duration spent = std::chrono::steady_clock::now() - start;
+    // A virtual clock has not seen this time pass. Sleeping lets its time-out end the step.
+    if (spent > left) step.sleep(spent);
+    if (spent > call.timeout) {
+      fail(errors::action_failed,
+           "{} still ran after {:g} s, and was ended. If it needs longer, raise its timeout in the bench "
+           "file.",
+           call.name, to_seconds(call.timeout));
+    }
+  }
+}
+
+void run_action(StepContext& step) {
+  const bench::ActionCall call = bench::action_call(bench_of(step).file(), step.args());
+  step.fact("action", call.name);
+  OutsideProgram program(call.command, call.folder);
+  if (const int status = await_program(program, call, step); status != 0) {
+    const std::string said =
+        last_line_of(program.complaints().empty() ? program.output() : program.complaints());
+    fail(errors::action_failed, "{} ended with {} {}{}{}", call.name,
+         WIFSIGNALED(status) ? "signal" : "exit status",
+         WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status), said.empty() ? "." : ": ", said);
+  }
+  const std::string line = last_line_of(program.output());
+  try {
+    const double value = engine::parse_number(line);
+    step.metric("value").add(0, value);
+  } catch (const engine::BadText&) {
+    if (!line.empty()) step.fact("output", line);
+  }
+}
+
+}  // namespace
+
+StepType action_step() {
+  return {.name = "action",
+          .summary =
+              "Runs an outside program that the bench file declares under `actions`. A bench without it "
+              "skips the scenario.",
+          .arguments = {schema::text("name", "The action's name in the bench file.").required(),
+                        schema::map("with", "Values for the arguments that it declares.", schema::text())},
+          .metrics = {{"value", "", "The last line that the program printed, if that is a number."}},
+          .required_for = [](const Value& args) { return bench::action_capability(args["name"].text()); },
+          .run = run_action,
+          .wall_clock = true};
+}
+
+}  // namespace cellbench::steps

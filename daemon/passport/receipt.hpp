@@ -1,0 +1,45 @@
+// How gateway and end system speak of a record, which is an envelope or a secure block as its controller made
+// it.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <functional>
+
+#include "daemon/host/json.hpp"
+#include "hil_adapters/base/bytes.hpp"
+
+namespace cellbench::gateway {
+
+using http::Json;
+using Records = std::span<const Bytes>;
+using Instant = std::chrono::steady_clock::time_point;
+inline Instant steady_now() { return std::chrono::steady_clock::now(); }
+
+inline constexpr std::size_t record_size_max = 8192;
+/// In one HTTP request.
+inline constexpr std::size_t batch_records_max = 1000;
+inline constexpr std::size_t batch_body_max = batch_records_max * (2 * record_size_max + 8);
+
+/// The start of a record's SHA-256. So a record that was altered on its way does not confirm the true one.
+using Receipt = std::array<std::uint8_t, 16>;
+Receipt receipt_of(ByteView record);
+
+/// By its size and header alone.
+bool is_envelope(ByteView record);
+
+Bytes confirmation_of(std::span<const Receipt> receipts);
+/// Nothing if the message is malformed.
+std::optional<std::vector<Receipt>> read_confirmation(ByteView message);
+
+/// `{"records": [HEX, ...]}`. Reading fails with `bad_request`.
+Json batch_json(Records records);
+std::vector<Bytes> read_batch(const Json& body);
+
+/// Where a record has got to.
+enum class Stage : std::uint8_t { offered, spooled, sent, at_broker, arrived, stored, confirmed };
+/// Optional wherever it is taken. It is called from any thread.
+using StageObserver = std::function<void(Stage, const Receipt&)>;
+void observe(const StageObserver& observer, Stage stage, Records records);
+
+}  // namespace cellbench::gateway

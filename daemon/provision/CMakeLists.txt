@@ -1,1 +1,0 @@
-cellbench_library(provision USES readout trust chips scenario)

@@ -1,0 +1,62 @@
+#include "daemon/readout/bench/calibrations_section.hpp"
+
+#include <algorithm>
+#include <array>
+#include <set>
+
+namespace cellbench::bench {
+namespace {
+
+constexpr std::array listed_words{"AC1", "AC2", "AC3", "AC4", "AC5", "AC6", "B1", "B2", "MB", "MC", "MD"};
+
+bmp180::Calibration parse_listed(const engine::Value& words) {
+  Bytes registers;
+  for (const char* name : listed_words) {
+    const auto word = words[name].as<std::uint16_t>();
+    registers.push_back(static_cast<std::uint8_t>(word >> 8));
+    registers.push_back(static_cast<std::uint8_t>(word));
+    if (word == 0 || word == UINT16_MAX) {
+      words[name].fail("no working sensor holds 0000h or FFFFh. Copy the words that `init_sensor` reports.");
+    }
+  }
+  return bmp180::Calibration::parse(registers);
+}
+
+void check_calibrations(const BenchFile& file) {
+  std::set<Bytes> seen;
+  for (const engine::Value& entry : file["calibrations"].items()) {
+    if (!seen.insert(entry["uid"].bytes()).second)
+      entry["uid"].fail("this tag is listed already. Keep one entry.");
+    parse_listed(entry["calibration"]);
+  }
+}
+
+}  // namespace
+
+std::optional<bmp180::Calibration> listed_calibration(const BenchFile& file, iso15693::Uid uid) {
+  for (const engine::Value& entry : file["calibrations"].items()) {
+    if (std::ranges::equal(entry["uid"].bytes(), uid.printed())) return parse_listed(entry["calibration"]);
+  }
+  return std::nullopt;
+}
+
+Section calibrations_section() {
+  namespace schema = engine::schema;
+  std::vector<engine::Schema> words;
+  words.reserve(listed_words.size());
+  for (const char* name : listed_words) {
+    words.push_back(schema::integer(name, "A calibration word.", INT16_MIN, UINT16_MAX).required());
+  }
+  return {.field = schema::list(
+                       "calibrations", "The sensors of known tags, for `init_sensor: {calibration: cached}`.",
+                       schema::object(
+                           {}, {},
+                           {schema::uid("uid", "The tag.").required(),
+                            schema::object("calibration", "As `init_sensor` reports it.", std::move(words))
+                                .required()}))
+                       .with_default("[]"),
+          .check = check_calibrations,
+          .in_scenarios = true};
+}
+
+}  // namespace cellbench::bench

@@ -1,0 +1,20 @@
+#include "daemon/engine/bench/bench_file.hpp"
+
+namespace cellbench::bench {
+
+Section power_section() {
+  namespace schema = engine::schema;
+  constexpr auto power = engine::Dimension::power;
+  return {.field = schema::object(
+              "power", "What the reader draws, as you have measured it. With it, `measure` estimates energy.",
+              {schema::quantity("field_on", "With the field on, which includes what the tags take.", power,
+                                "0 W", "100 W")
+                   .required(),
+               schema::quantity("field_off", "With the field off.", power, "0 W", "100 W").required()}),
+          .in_scenarios = true,
+          .provides = [](const BenchFile& file) {
+            return file["power"].present() ? std::vector<std::string>{"power"} : std::vector<std::string>{};
+          }};
+}
+
+}  // namespace cellbench::bench

@@ -1,0 +1,110 @@
+#include "daemon/readout/bench/virtual_section.hpp"
+
+#include "daemon/readout/bench/virtual_tags.hpp"
+#include "daemon/readout/bench/virtual_wiring.hpp"
+
+namespace cellbench::bench {
+namespace {
+
+sim::AdapterSetup read_virtual_adapter(const engine::Value& given) {
+  sim::AdapterSetup adapter{.serial = given["serial"].text(), .delay_scale = given["delay_scale"].number()};
+  if (given["chip"].is("ft232h")) adapter.chip = bus::FtdiChip::ft232h;
+  if (given["chip"].is("ft4232h")) adapter.chip = bus::FtdiChip::ft4232h;
+  adapter.channels = read_virtual_channels(given);
+  return adapter;
+}
+
+sim::ReaderSetup read_virtual_reader(const engine::Value& given) {
+  sim::ReaderSetup reader{.version = given["version"].as<std::uint8_t>(),
+                          .irq_wired = given["irq_wired"].boolean(),
+                          .start_up = given["start_up"].duration()};
+  if (given["presence"].is("absent")) reader.presence = sim::ReaderPresence::absent;
+  if (given["presence"].is("silent")) reader.presence = sim::ReaderPresence::silent;
+  if (given["empty_fifo_read"].is("underflows")) reader.empty_fifo_read = sim::EmptyFifoRead::underflows;
+  if (given["empty_fifo_read"].is("corrupts")) reader.empty_fifo_read = sim::EmptyFifoRead::corrupts;
+  return reader;
+}
+
+engine::Schema virtual_adapter_schema() {
+  namespace schema = engine::schema;
+  return schema::object(
+      "adapter", "The FTDI chip.",
+      {schema::choice("chip", "Which one.", {"ft232h", "ft2232h", "ft4232h"}).with_default("ft2232h"),
+       schema::text("serial", "Its serial number.").with_default("VIRTUAL1"),
+       schema::number("delay_scale", "Its timed waits last this many times what they should.", 0, 10)
+           .with_default("1"),
+       virtual_channel_schema("channel_a", "What hangs on channel A.").with_default("reader"),
+       virtual_channel_schema("channel_b", "What hangs on channel B, which an FT232H lacks.")
+           .with_default("i2c")});
+}
+
+engine::Schema virtual_reader_schema() {
+  namespace schema = engine::schema;
+  return schema::object(
+      "reader", "The NCx3320.",
+      {schema::choice("presence", "An absent reader reads as FF, a silent one as 00.",
+                      {"present", "absent", "silent"})
+           .with_default("present"),
+       schema::integer("version", "Its Version register.", 0, 0xFF).with_default("0x1A"),
+       schema::boolean("irq_wired", "Whether its IRQ pin reaches the adapter.").with_default("true"),
+       schema::quantity("start_up", "From PDOWN falling until it is ready.", engine::Dimension::time, "0 ms",
+                        "1 s")
+           .with_default("2 ms"),
+       schema::choice("empty_fifo_read", "What reading its empty FIFO does, which NXP leaves undocumented.",
+                      {"harmless", "underflows", "corrupts"})
+           .with_default("harmless")});
+}
+
+sim::FieldSetup read_virtual_air(const engine::Value& given) {
+  return {.t1_cycles = given["t1_cycles"].as<int>(),
+          .guard_time = given["guard_time"].duration(),
+          .reset_time = given["reset_time"].duration()};
+}
+
+engine::Schema virtual_air_schema() {
+  namespace schema = engine::schema;
+  constexpr auto time = engine::Dimension::time;
+  return schema::object(
+      "field", "The timing of every tag.",
+      {schema::integer("t1_cycles",
+                       "From a request to its reply, in carrier cycles. ISO 15693 allows 4320 to 4384.", 1,
+                       1'000'000)
+           .with_default("4352"),
+       schema::quantity("guard_time", "From field on to the first request.", time, "0 ms", "1 s")
+           .with_default("1 ms"),
+       schema::quantity("reset_time", "The least time that the field must stay off.", time, "0 ms", "1 s")
+           .with_default("5 ms")});
+}
+
+}  // namespace
+
+sim::BenchSetup virtual_setup(const BenchFile& file, std::uint64_t seed) {
+  const engine::Value& section = file["virtual"];
+  sim::BenchSetup setup{.usb_round_trip = section["usb_round_trip"].duration(),
+                        .seed = seed,
+                        .adapter = read_virtual_adapter(section["adapter"]),
+                        .reader = read_virtual_reader(section["reader"]),
+                        .field = read_virtual_air(section["field"]),
+                        .tags = read_virtual_tags(section["tags"]),
+                        .wiring = read_virtual_wiring(section["wiring"]),
+                        .flash = read_virtual_flash(section["flash"])};
+  setup.wired = read_virtual_wired(section["wired"], setup.tags.size());
+  return setup;
+}
+
+Section virtual_section() {
+  namespace schema = engine::schema;
+  return {.field = schema::object("virtual", "What the virtual bench holds.",
+                                  {schema::quantity("usb_round_trip", "What one USB write and read costs.",
+                                                    engine::Dimension::time, "0 us", "100 ms")
+                                       .with_default("250 us"),
+                                   virtual_adapter_schema().with_default("{}"),
+                                   virtual_reader_schema().with_default("{}"),
+                                   virtual_air_schema().with_default("{}"), virtual_tags_schema(),
+                                   virtual_wired_schema(), virtual_wiring_schema(), virtual_flash_schema()})
+                       .with_default("{}"),
+          .check = [](const BenchFile& file) { virtual_setup(file, 0); },
+          .in_scenarios = true};
+}
+
+}  // namespace cellbench::bench

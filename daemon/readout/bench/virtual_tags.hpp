@@ -1,0 +1,23 @@
+// The `virtual.tags` key: each tag, its board and its sensor.
+#pragma once
+
+#include <vector>
+
+#include "daemon/engine/files/value.hpp"
+#include "hil_adapters/virtual/setup.hpp"
+
+namespace cellbench::bench {
+
+engine::Schema virtual_tags_schema();
+std::vector<sim::PlacedTag> read_virtual_tags(const engine::Value& tags);
+
+engine::Schema virtual_sensor_schema(std::string name, std::string help);
+/// Empty for `none`.
+std::optional<sim::SensorSetup> read_virtual_sensor(const engine::Value& sensor);
+
+/// Shared with the step that changes them during a run.
+engine::Schema distance_schema();
+engine::Schema temperature_schema();
+engine::Schema pressure_schema();
+
+}  // namespace cellbench::bench

@@ -1,0 +1,97 @@
+#include "daemon/readout/bench/virtual_wiring.hpp"
+
+#include <utility>
+
+#include "daemon/readout/bench/virtual_tags.hpp"
+#include "hil_adapters/base/error.hpp"
+
+namespace cellbench::bench {
+namespace {
+
+constexpr std::int64_t flash_content_max = 1 << 20;
+
+sim::Attachment read_attachment(const engine::Value& given) {
+  if (given.is("reader")) return sim::Attachment::reader;
+  if (given.is("i2c")) return sim::Attachment::i2c;
+  return given.is("flash") ? sim::Attachment::flash : sim::Attachment::nothing;
+}
+
+engine::Schema wire_schema(std::string name, std::string help, std::vector<std::string> faults) {
+  faults.insert(faults.begin(), "ok");
+  return engine::schema::choice(std::move(name), std::move(help), std::move(faults)).with_default("ok");
+}
+
+}  // namespace
+
+engine::Schema virtual_channel_schema(std::string name, std::string help) {
+  return engine::schema::choice(std::move(name), std::move(help), {"reader", "i2c", "flash", "nothing"});
+}
+
+std::array<sim::Attachment, 2> read_virtual_channels(const engine::Value& adapter) {
+  const engine::Value& second = adapter["channel_b"];
+  const sim::Attachment a = read_attachment(adapter["channel_a"]);
+  const sim::Attachment b = read_attachment(second);
+  if (a != b || a == sim::Attachment::nothing) return {a, b};
+  if (second.given())
+    second.fail(fmt::format("'{}' is on channel A already. Change channel_a.", second.text()));
+  return {a, sim::Attachment::nothing};
+}
+
+engine::Schema virtual_wired_schema() {
+  namespace schema = engine::schema;
+  return schema::object(
+             "wired", "What is on the wired I2C bus.",
+             {virtual_sensor_schema("sensor", "A BMP180.").with_default("{}"),
+              schema::integer(
+                  "tag", "The tag whose wired side and VCC are connected, by its position in `tags`, from 1.",
+                  1, schema::no_limit)})
+      .with_default("{}");
+}
+
+sim::WiredSetup read_virtual_wired(const engine::Value& wired, std::size_t tag_count) {
+  sim::WiredSetup setup{.sensor = read_virtual_sensor(wired["sensor"])};
+  if (!wired.has("tag")) return setup;
+  const auto position = wired["tag"].as<std::size_t>();
+  if (position > tag_count)
+    wired["tag"].fail(fmt::format("there is no tag {}: `tags` has {}.", position, tag_count));
+  setup.tag = position - 1;
+  return setup;
+}
+
+engine::Schema virtual_wiring_schema() {
+  namespace schema = engine::schema;
+  return schema::object(
+             "wiring", "Mistakes in the wiring.",
+             {wire_schema("miso", "The data line from the reader.", {"stuck_high", "stuck_low"}),
+              wire_schema("mosi_miso", "The two data lines.", {"swapped"}),
+              wire_schema("pdown", "The reader's reset.", {"stuck_high"}),
+              wire_schema("chip_select", "The reader's NSS.", {"unconnected"}),
+              wire_schema("irq", "The reader's interrupt line.", {"unconnected"}),
+              schema::quantity("max_spi_clock", "Above it, the bits from the reader are corrupted.",
+                               engine::Dimension::frequency, "100 Hz", "30 MHz"),
+              schema::boolean("pull_ups", "Whether the wired I2C bus has its pull-ups.")
+                  .with_default("true")})
+      .with_default("{}");
+}
+
+sim::WiringSetup read_virtual_wiring(const engine::Value& wiring) {
+  sim::WiringSetup setup{.mosi_miso_swapped = wiring["mosi_miso"].is("swapped"),
+                         .pdown_stuck_high = wiring["pdown"].is("stuck_high"),
+                         .chip_select_connected = wiring["chip_select"].is("ok"),
+                         .irq_connected = wiring["irq"].is("ok"),
+                         .pull_ups = wiring["pull_ups"].boolean()};
+  if (wiring["miso"].is("stuck_high")) setup.miso = sim::MisoWire::stuck_high;
+  if (wiring["miso"].is("stuck_low")) setup.miso = sim::MisoWire::stuck_low;
+  if (wiring.has("max_spi_clock")) setup.max_spi_clock_hz = wiring["max_spi_clock"].number();
+  return setup;
+}
+
+engine::Schema virtual_flash_schema() {
+  return engine::schema::bytes("flash",
+                               "The first bytes of the W25Q80, if a channel has it. The rest is erased.", 0,
+                               flash_content_max);
+}
+
+Bytes read_virtual_flash(const engine::Value& flash) { return flash.present() ? flash.bytes() : Bytes{}; }
+
+}  // namespace cellbench::bench

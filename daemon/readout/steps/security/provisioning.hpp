@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+
+#include "daemon/readout/provision/plan.hpp"
+#include "daemon/readout/steps/steps.hpp"
+
+namespace cellbench::steps {
+
+/// What no longer counts after a step that turns the field off.
+std::vector<std::string> whole_sequence();
+
+/// Cycles the field, finds the step's tag and carries the plans out in turn, if the bench file allows that.
+/// The field is off afterwards.
+void provision_tag(StepContext& step,
+                   const std::vector<std::function<provision::Plan(provision::ProvisionedTag&)>>& plans);
+
+}  // namespace cellbench::steps

@@ -1,0 +1,65 @@
+#include "daemon/readout/steps/sequence/tags.hpp"
+
+namespace cellbench::steps {
+namespace {
+
+void report_recovery(StepContext& step, const readout::Incident& incident) {
+  const Duration now = step.rig().clock().now();
+  step.warn(fmt::format("Gap of {:.1f} ms from {:.3f} s, ended by retry {}{}. The cause was {}: {}",
+                        to_ms(incident.gap), to_seconds(now - incident.gap), incident.retries,
+                        incident.adapter_reopened ? " with the adapter opened again" : "",
+                        incident.cause.code().name, incident.cause.what()));
+}
+
+}  // namespace
+
+engine::Schema tags_argument() {
+  return schema::one_of(
+      "uid", "Which tag, or `all` in turn. The default is what was last named, or the only tag in the field.",
+      {schema::word("all"), schema::uid()});
+}
+
+std::vector<iso15693::Uid> named_tags(StepContext& step, std::string_view step_name) {
+  const bool all = step.args().has("uid") && step.args()["uid"].is("all");
+  return session_of(step).resolve_many(step_name, all ? std::nullopt : named_uid(step), all);
+}
+
+readout::RecoveryPolicy recovery_policy(StepContext& step) {
+  return {.wait_for_adapter = bench_of(step).file()["recovery"]["wait_for_adapter"].duration(),
+          .reopen = [&step] { bench_of(step).station().reopen(); },
+          .sleep = [&step](Duration time) { step.sleep(time); },
+          .on_recovered = [&step](const readout::Incident& incident) { report_recovery(step, incident); }};
+}
+
+void across_replug(StepContext& step, std::optional<iso15693::Uid> uid, const std::function<void()>& action) {
+  readout::RecoveryPolicy policy = recovery_policy(step);
+  policy.retries = 0;
+  readout::Recovery(session_of(step), step.rig().clock(), std::move(policy)).attempt(uid, [&] {
+    action();
+    return true;
+  });
+}
+
+std::function<void(StepContext&)> on_each_tag(
+    std::string step_name, std::function<void(StepContext&, iso15693::Uid, const TagFact&)> action) {
+  return [step_name = std::move(step_name), action = std::move(action)](StepContext& step) {
+    const std::vector<iso15693::Uid> uids = named_tags(step, step_name);
+    for (const iso15693::Uid uid : uids) {
+      step.checkpoint();
+      const TagFact fact = [&](const std::string& name, reports::FactValue value) {
+        step.fact(uids.size() == 1 ? name : name + "_" + uid.to_string(), std::move(value));
+      };
+      across_replug(step, uid, [&] { action(step, uid, fact); });
+    }
+  };
+}
+
+readout::Sample take_sample(StepContext& step, std::string_view step_name, std::optional<iso15693::Uid> uid,
+                            readout::Sampling sampling) {
+  readout::Session& session = session_of(step);
+  readout::Recovery recovery(session, step.rig().clock(), recovery_policy(step));
+  return readout::Probe(session, recovery, std::string(step_name), session.resolve(step_name, uid), sampling)
+      .sample();
+}
+
+}  // namespace cellbench::steps

@@ -1,0 +1,48 @@
+#include "daemon/readout/steps/wired/wired.hpp"
+
+namespace cellbench::steps {
+
+ntag5::WiredTag wired_tag_of(StepContext& step) {
+  bench::Bench& bench = bench_of(step);
+  const Value& section = bench.file()["wired"];
+  return {bench.station().wired(), bench.clock(), static_cast<std::uint32_t>(section["clock"].number()),
+          section["tag_address"].as<std::uint8_t>()};
+}
+
+engine::Schema wired_area_argument() {
+  return schema::choice("area", "User memory, SRAM, configuration blocks or session registers.",
+                        {"memory", "sram", "config", "registers"})
+      .with_default("memory");
+}
+
+engine::Schema wired_block_argument() {
+  constexpr std::int64_t last_block = ntag5::memory_size / ntag5::block_size - 1;
+  return schema::integer("block",
+                         "The first block of 4 bytes, numbered as over NFC: registers start at 0xA0.", 0,
+                         last_block)
+      .with_default("0");
+}
+
+ntag5::WiredArea wired_area_of(const Value& args) {
+  if (args["area"].is("sram")) return ntag5::WiredArea::sram;
+  if (args["area"].is("config")) return ntag5::WiredArea::config;
+  return args["area"].is("registers") ? ntag5::WiredArea::registers : ntag5::WiredArea::memory;
+}
+
+std::vector<engine::MetricType> wired_transfer_metrics() {
+  return {{"transfer_time", "ms", "For all the bytes."}, {"throughput", "B/s", "The bytes over that time."}};
+}
+
+void time_wired_transfers(StepContext& step, std::size_t size, const std::function<void()>& transfer) {
+  engine::Metric& transfer_time = step.metric("transfer_time");
+  engine::Metric& throughput = step.metric("throughput");
+  repeat(step, [&](std::uint64_t iteration) {
+    const Duration start = step.rig().clock().now();
+    transfer();
+    const Duration took = step.rig().clock().now() - start;
+    transfer_time.add(iteration, to_ms(took));
+    throughput.add(iteration, static_cast<double>(size) / to_seconds(took));
+  });
+}
+
+}  // namespace cellbench::steps

@@ -1,0 +1,106 @@
+#include "daemon/service/cluster/account.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "daemon/service/cluster/task.hpp"
+#include "hil_adapters/base/files.hpp"
+#include "reports/folder.hpp"
+#include "reports/text.hpp"
+
+namespace cellbench::cluster {
+namespace {
+
+constexpr int account_schema = 1;
+
+int status_of(const Attempt& attempt) {
+  return attempt.state == State::finished ? attempt.exit_status : static_cast<int>(Blame::bench);
+}
+
+Json attempt_json(const Attempt& attempt) {
+  using server::text_json;
+  const Json error = Json::object({{"code", attempt.error_code}, {"message", attempt.error_message}});
+  return Json::object({{"state", to_string(attempt.state)},
+                       {"verdict", text_json(attempt.verdict)},
+                       {"source", text_json(attempt.source)},
+                       {"slurm_job", text_json(attempt.slurm_job)},
+                       {"node", text_json(attempt.node)},
+                       {"bench", text_json(attempt.bench)},
+                       {"delivered", attempt.delivered},
+                       {"error", attempt.error_code.empty() ? Json() : error}});
+}
+
+std::string batch_junit(const std::vector<Entry>& entries) {
+  using reports::markup_text;
+  std::string cases;
+  int failures = 0;
+  int faults = 0;
+  for (const Entry& entry : entries) {
+    const Attempt& job = entry.now;
+    cases += fmt::format(R"(    <testcase classname="slurm" name="{}">)", markup_text(entry.folder));
+    if (const int status = status_of(job); status != 0) {
+      const bool failed = status == static_cast<int>(Blame::device);
+      ++(failed ? failures : faults);
+      cases += fmt::format(R"(<{} type="{}" message="{}: {}"/>)", failed ? "failure" : "error",
+                           markup_text(job.error_code), to_string(job.state),
+                           markup_text(job.error_message.empty() ? job.verdict : job.error_message));
+    }
+    cases += fmt::format("<system-out>source: {}; node: {}; bench: {}</system-out></testcase>\n",
+                         markup_text(job.source), markup_text(job.node), markup_text(job.bench));
+  }
+  return fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
+      "  <testsuite name=\"slurm\" tests=\"{}\" failures=\"{}\" errors=\"{}\">\n{}  "
+      "</testsuite>\n</testsuites>\n",
+      entries.size(), failures, faults, cases);
+}
+
+}  // namespace
+
+std::string_view to_string(State state) {
+  constexpr auto names = std::to_array<std::string_view>(
+      {"queued", "running", "finished", "cancelled", "timed_out", "lost", "rejected"});
+  return names.at(static_cast<std::size_t>(state));
+}
+
+void Attempt::cut_short(State end, ErrorCode code, std::string message) {
+  state = end;
+  verdict = "aborted";
+  error_code = code.name;
+  error_message = std::move(message);
+}
+
+void prepare_batch_folder(const std::filesystem::path& folder) {
+  reports::prepare_output_folder(folder, false);
+  if (!std::filesystem::is_empty(folder))
+    fail(errors::results_exist, "{} is not empty. Choose another folder with --out.", folder.string());
+}
+
+int batch_status(const std::vector<Entry>& entries) {
+  int status = 0;
+  for (const Entry& entry : entries) status = std::max(status, status_of(entry.now));
+  return status;
+}
+
+void write_account(const std::vector<Entry>& entries, const std::filesystem::path& folder) {
+  Json jobs = Json::array();
+  for (const Entry& entry : entries) {
+    Json& job = jobs.add(attempt_json(entry.now));
+    job.add("name", entry.name);
+    job.add("folder", entry.folder);
+    Json& earlier = job.add("earlier_attempts", Json::array());
+    for (const Attempt& attempt : entry.earlier) earlier.add(attempt_json(attempt));
+  }
+  const int status = batch_status(entries);
+  const bool whole =
+      std::ranges::all_of(entries, [](const Entry& each) { return each.now.state == State::finished; });
+  const char* const verdict = !whole                                      ? "aborted"
+                              : status == 0                               ? "pass"
+                              : status == static_cast<int>(Blame::device) ? "fail"
+                                                                          : "error";
+  write_file(folder / "junit.xml", batch_junit(entries));
+  write_file(folder / "jobs.json",
+             Json::object({{"schema", account_schema}, {"verdict", verdict}, {"jobs", jobs}}).dump() + '\n');
+}
+
+}  // namespace cellbench::cluster

@@ -1,0 +1,61 @@
+// The benches of one Slurm node, and how Slurm is told of them.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "daemon/engine/bench/lock.hpp"
+#include "daemon/service/server/bench_plan.hpp"
+
+namespace cellbench::cluster {
+
+inline constexpr std::string_view resource_name = "bench";
+inline constexpr std::string_view default_bench_folder = "/etc/cellbench/benches";
+
+/// What Slurm calls this host: $SLURMD_NODENAME, or the short host name.
+std::string this_node();
+
+/// The Slurm feature that stands for a capability, and the one for a bench.
+std::string feature_of(std::string_view capability);
+std::string bench_feature(std::string_view bench);
+
+class Host {
+ public:
+  /// Reads the bench files in `folder`, where %n is the node's name. Fails with `bad_file` or `bad_usage`.
+  Host(std::string node, std::string_view folder);
+
+  const std::string& node() const { return node_; }
+  const std::vector<server::BenchPlan>& benches() const { return benches_; }
+  /// How many jobs can run at once. Benches that share a `lock` count as one.
+  std::size_t places() const;
+
+  /// For slurm.conf, and for gres.conf.
+  std::string node_line(std::size_t cpus) const;
+  std::string resource_line() const;
+
+  /// Slurm counts benches but does not say which one a job has. This does. Nothing if it is taken.
+  std::optional<bench::Lock> claim(const server::BenchPlan& bench) const;
+
+ private:
+  std::string node_;
+  std::vector<server::BenchPlan> benches_;
+};
+
+/// A private folder below $TMPDIR or /var/tmp, which is removed with its contents.
+class Scratch {
+ public:
+  Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch();
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace cellbench::cluster

@@ -1,0 +1,47 @@
+#include "daemon/service/cluster/task.hpp"
+
+namespace cellbench::cluster {
+
+Json Task::json() const {
+  Json object = Json::object({{"order", order.json()}, {"bench", bench_name}, {"requires", required}});
+  if (!shard) return object;
+  Json kinds = Json::array();
+  for (const faults::Kind kind : shard->kinds) kinds.add(faults::info(kind).name);
+  object.add("own_bench", own_bench.json());
+  object.add("shard", Json::object({{"kinds", kinds},
+                                    {"walk", shard->walk},
+                                    {"mixes", shard->mixes},
+                                    {"number", shard->shard},
+                                    {"count", shard->shard_count},
+                                    {"jobs", shard->jobs}}));
+  return object;
+}
+
+Task Task::read(const Json& object) {
+  constexpr std::size_t count_max = 512;
+  constexpr std::size_t size_max = 4096;
+  const http::Members members(object, {"order", "bench", "requires", "own_bench", "shard"});
+  Task task{.order = server::JobSpec::read(object["order"]),
+            .bench_name = members.text("bench", size_max),
+            .required = members.texts("requires", count_max, size_max)};
+  if (object["shard"].is_null()) return task;
+  if (task.order.scenarios.size() != 1) fail(errors::bad_request, "a campaign takes one scenario.");
+  const http::Members given(object["shard"], {"kinds", "walk", "mixes", "number", "count", "jobs"});
+  const std::int64_t count = given.integer("count", 1, 1, campaign::shards_max);
+  campaign::Settings settings{.walk = given.flag("walk"),
+                              .mixes = static_cast<std::uint64_t>(given.integer("mixes", 0, 0, INT64_MAX)),
+                              .seed = task.order.seed,
+                              .shard = static_cast<std::uint64_t>(given.integer("number", 1, 1, count)),
+                              .shard_count = static_cast<std::uint64_t>(count),
+                              .jobs = static_cast<unsigned>(given.integer("jobs", 1, 1, count_max))};
+  for (const std::string& name : given.texts("kinds", count_max, size_max)) {
+    const auto kind = faults::kind_named(name);
+    if (!kind) fail(errors::bad_request, "this node knows no fault '{}'. Upgrade its cellbench.", name);
+    settings.kinds.push_back(*kind);
+  }
+  task.shard = std::move(settings);
+  task.own_bench = server::JobSpec::read(object["own_bench"]);
+  return task;
+}
+
+}  // namespace cellbench::cluster

@@ -1,0 +1,114 @@
+#include "daemon/service/server/daemon.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <thread>
+
+#include "daemon/service/server/retention.hpp"
+#include "daemon/service/server/service.hpp"
+#include "hil_adapters/base/log.hpp"
+
+namespace cellbench::embedded {
+std::string_view api_schemas();
+}
+
+namespace cellbench::server {
+namespace {
+
+/// For the last events to reach their clients.
+constexpr Duration farewell_time = 100ms;
+/// A daemon that was just killed may take a moment to let go.
+constexpr Duration state_lock_timeout = 1s;
+
+Descriptor lock_state(const std::filesystem::path& state) {
+  make_state_folder(state);
+  make_state_folder(state / "locks");
+  Descriptor lock(open((state / "locks/server").c_str(), O_RDONLY | O_CREAT | O_CLOEXEC, 0600));
+  if (!lock) fail(errors::bad_usage, "cannot use {} for --state: {}.", state.string(), std::strerror(errno));
+  const Instant deadline = steady_now() + state_lock_timeout;
+  while (flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
+    if (steady_now() > deadline) {
+      fail(errors::state_in_use, "another server is using {}. Stop it, or choose another --state.",
+           state.string());
+    }
+    std::this_thread::sleep_for(10ms);
+  }
+  return lock;
+}
+
+void check_addresses(const Settings& settings) {
+  for (const http::Address& address : settings.addresses) {
+    if (!address.is_unix() && !address.tls && !http::is_loopback(address.host)) {
+      fail(errors::bad_usage, "{} would carry tokens in the clear. Anywhere but on loopback, use https://.",
+           address.text());
+    }
+    if (address.tls && (settings.tls.certificate.empty() || settings.tls.key.empty())) {
+      fail(errors::bad_usage, "{} needs TLS. Give --tls-cert and --tls-key, or listen on 127.0.0.1.",
+           address.text());
+    }
+  }
+}
+
+std::vector<int> stop_signals() {
+  std::signal(SIGCHLD,
+              SIG_DFL);  // If it were ignored, a worker's id could be reused while it is still noted.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then a full disk, for the workers too.
+  const bool under_nohup = std::signal(SIGHUP, SIG_IGN) == SIG_IGN;
+  return under_nohup ? std::vector{SIGINT, SIGTERM} : std::vector{SIGINT, SIGTERM, SIGHUP};
+}
+
+}  // namespace
+
+void make_state_folder(const std::filesystem::path& state) {
+  std::error_code problem;
+  if (std::filesystem::create_directories(state, problem))
+    std::filesystem::permissions(state, std::filesystem::perms{0750}, problem);
+  if (problem) fail(errors::bad_usage, "cannot use {} for --state: {}.", state.string(), problem.message());
+}
+
+void serve(const Settings& settings) {
+  check_addresses(settings);
+  const std::vector<BenchPlan> benches = plan_benches(settings);
+  const std::vector<int> signals = stop_signals();
+  const Descriptor lock = lock_state(settings.state);
+
+  store::Database database(settings.database());
+  http::Loop loop;
+  Gate gate(database, settings.requests_per_s);
+  http::Server http(loop,
+                    [&](http::Request& request, const http::Route& route) { gate.admit(request, route); });
+  Events events(loop, gate);
+  JobStore jobs(database, settings.state / "ballast");
+  Reservations reservations(database, events);
+  Scheduler scheduler(loop, settings, benches, jobs, reservations, events);
+  Retention retention(loop, settings, jobs, events);
+  Context context{settings, benches, loop,         http,      database,      gate,
+                  events,   jobs,    reservations, scheduler, Json::object()};
+  context.add_schemas(embedded::api_schemas());
+  for (const Service& service : all_services()) service(context);
+
+  loop.on_signals(signals,
+                  [&] { scheduler.shut_down([&] { loop.after(farewell_time, [&] { loop.stop(); }); }); });
+  std::string greeting;
+  for (const http::Address& address : settings.addresses) {
+    greeting += fmt::format("Listening on {}\n", http.listen(address, settings.tls).text());
+    if (!address.is_unix() && Tokens(database).list().empty()) {
+      logging::warning("TCP needs a token, and there is none. Run: cellbench token create NAME --state {}",
+                       settings.state.string());
+    }
+  }
+  std::fputs((greeting + retention_policy(settings) + '\n').c_str(), stdout);
+  std::fflush(stdout);
+  loop.run();
+  jobs.catch_up();
+  for (const http::Address& address : settings.addresses) {
+    if (address.is_unix()) unlink(address.path.c_str());
+  }
+}
+
+}  // namespace cellbench::server

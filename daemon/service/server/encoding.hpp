@@ -1,0 +1,36 @@
+// Times, digests and secrets, as the API and the database spell them.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "daemon/host/json.hpp"
+
+namespace cellbench::server {
+
+using http::Json;
+
+/// For deadlines, which must not move when the host's clock is set.
+using Instant = std::chrono::steady_clock::time_point;
+inline Instant steady_now() { return std::chrono::steady_clock::now(); }
+
+/// Milliseconds since 1970, for what is stored or shown.
+std::int64_t wall_ms();
+/// The deadline that a stored time stands for.
+Instant instant_of(std::int64_t time_ms);
+/// As 2025-01-31T12:00:00.000Z; null for 0.
+Json time_json(std::int64_t time_ms);
+/// Null for an empty text.
+Json text_json(const std::string& text);
+
+std::string sha256_hex(std::string_view data);
+/// 256 random bits, as hex.
+std::string new_secret();
+
+std::string to_base64(std::string_view data);
+/// Fails with `bad_request`.
+std::string from_base64(std::string_view text);
+
+}  // namespace cellbench::server

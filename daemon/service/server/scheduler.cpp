@@ -1,0 +1,270 @@
+#include "daemon/service/server/scheduler.hpp"
+
+#include <algorithm>
+
+#include "hil_adapters/base/log.hpp"
+
+namespace cellbench::server {
+namespace {
+
+constexpr Duration scheduler_tick = 100ms;
+constexpr Duration catch_up_interval = 1s;
+/// Each end is a commit, so a whole queue that expires at once is spread over several ticks.
+constexpr std::size_t expiries_per_tick_max = 32;
+
+Topic topic_of_job(JobId id) { return {Topic::Kind::job, id}; }
+
+Instant after_ms(std::int64_t limit_ms) {
+  return limit_ms == 0 ? Instant::max() : steady_now() + std::chrono::milliseconds(limit_ms);
+}
+
+bool may_run_on(const Job& job, const Slot& slot) {
+  return std::find(job.candidates.begin(), job.candidates.end(), slot.plan().name) != job.candidates.end();
+}
+
+}  // namespace
+
+Scheduler::Scheduler(http::Loop& loop, const Settings& settings, const std::vector<BenchPlan>& benches,
+                     JobStore& store, Reservations& reservations, Events& events)
+    : settings_(settings), store_(store), reservations_(reservations), events_(events) {
+  const Slot::Hooks hooks{.job_event =
+                              [this](JobId id, std::string_view name, Json data) {
+                                data.add("job", id);
+                                events_.publish_and_keep(topic_of_job(id), name, data);
+                              },
+                          .job_ended = [this](JobId id, const Outcome& outcome,
+                                              const Json& figures) { end(id, outcome, figures); },
+                          .worker_ended = [this] { dispatch(); }};
+  const std::string health = health_order(settings).json().dump();
+  for (const BenchPlan& plan : benches) slots_.emplace_back(loop, settings, plan, health, hooks);
+  recover();
+  loop.post([this] { tick(); });
+  loop.every(scheduler_tick, [this] { tick(); });
+  loop.every(catch_up_interval, [this] { store_.catch_up(); });
+}
+
+void Scheduler::take_up(const Job& job) {
+  open_[job.id] = {
+      job, Lease(after_ms(job.lease_ms)),
+      job.queue_timeout_ms == 0 ? Instant::max() : instant_of(job.submitted_ms + job.queue_timeout_ms)};
+  if (job.state() == JobState::queued) queue_.emplace(-job.priority, job.id);
+}
+
+void Scheduler::recover() {
+  for (const Job& job : store_.list({.state = JobState::running, .limit = INT64_MAX})) {
+    take_up(job);
+    if (Slot* slot = slot_named(job.bench); slot != nullptr && slot->job() == 0) {
+      slot->inherit(job.id);
+    } else {
+      end(job.id,
+          Outcome::cut_short(JobState::interrupted, errors::server_stopped,
+                             "the server was killed before it stored the job's end. `cellbench report` "
+                             "rebuilds the reports from the job's journal."));
+    }
+  }
+  for (const Job& job : store_.list({.state = JobState::queued, .limit = INT64_MAX})) {
+    take_up(job);
+    if (std::none_of(slots_.begin(), slots_.end(), [&](const Slot& slot) { return may_run_on(job, slot); })) {
+      end(job.id, Outcome::failed(
+                      Error(errors::no_bench_fits, "the server has restarted without the job's benches.")));
+    } else if (job.reservation != 0 && !reservations_.all().contains(job.reservation)) {
+      end(job.id,
+          Outcome::cut_short(JobState::cancelled, errors::reservation_ended, "the job's reservation ended."));
+    }
+  }
+}
+
+Job Scheduler::submit(Job job, const std::string& order) {
+  if (shut_down_)
+    throw http::Refusal(http::Status::unavailable, errors::server_stopped, "the server is stopping.");
+  if (queue_.size() >= settings_.queued_max) {
+    throw http::Refusal(http::Status::too_many_requests, errors::too_many_requests,
+                        fmt::format("the queue is full, with {} jobs. Try again later.", queue_.size()));
+  }
+  if (job.reservation != 0) reservations_.at(job.reservation);
+  job.submitted_ms = wall_ms();
+  store_.add(job, order);
+  take_up(job);
+  events_.publish(topic_of_job(job.id), "job", job.json());
+  dispatch();
+  return this->job(job.id);
+}
+
+Job Scheduler::job(JobId id) const {
+  if (const auto open = open_.find(id); open != open_.end()) return open->second.job;
+  if (std::optional<Job> stored = store_.find(id)) return *stored;
+  throw http::Refusal(http::Status::not_found, errors::not_found, fmt::format("there is no job {}.", id));
+}
+
+void Scheduler::stop(JobId id, const Outcome& reason, bool force) {
+  const auto open = open_.find(id);
+  if (open == open_.end()) return;
+  if (open->second.job.state() == JobState::queued) return end(id, reason);
+  slot_named(open->second.job.bench)->stop(reason, force);
+}
+
+void Scheduler::renew(JobId id) {
+  if (const auto open = open_.find(id); open != open_.end())
+    open->second.lease.renew(after_ms(open->second.job.lease_ms));
+}
+
+void Scheduler::hold(JobId id, http::Stream& connection) {
+  const auto open = open_.find(id);
+  if (open != open_.end() && open->second.job.lease_ms != 0) open->second.lease.hold(connection);
+}
+
+void Scheduler::end(JobId id, const Outcome& outcome, const Json& figures) {
+  Job job = std::move(open_.extract(id).mapped().job);
+  queue_.erase({-job.priority, id});
+  job.outcome = outcome;
+  job.ended_ms = wall_ms();
+  store_.end(job, figures);
+  logging::info("job {} ended: {}, {}", id, to_string(job.state()), outcome.verdict);
+  events_.publish(topic_of_job(id), "job", job.json());
+  events_.close(topic_of_job(id));
+}
+
+Json Scheduler::release(std::int64_t reservation, const std::string& reason) {
+  Json ended = reservations_.remove(reservation, reason);
+  std::vector<JobId> jobs;
+  for (const auto& [id, open] : open_) {
+    if (open.job.reservation == reservation) jobs.push_back(id);
+  }
+  for (const JobId id : jobs) {
+    stop(id, Outcome::cut_short(JobState::cancelled, errors::reservation_ended,
+                                "the job's reservation ended: " + reason));
+  }
+  // Its holder may have rewired it, or left the field on.
+  if (Slot* slot = slot_named(ended["bench"].text())) slot->suspect();
+  dispatch();
+  return ended;
+}
+
+void Scheduler::check(const std::string& bench) {
+  Slot* slot = slot_named(bench);
+  if (slot == nullptr)
+    throw http::Refusal(http::Status::not_found, errors::not_found, "there is no such bench.");
+  slot->suspect();
+  dispatch();
+}
+
+void Scheduler::tick() {
+  std::vector<std::pair<JobId, Outcome>> expired;
+  const Instant now = steady_now();
+  for (const auto& [id, open] : open_) {
+    if (expired.size() >= expiries_per_tick_max + slots_.size()) break;
+    if (open.lease.expired()) {
+      expired.emplace_back(
+          id,
+          Outcome::cut_short(JobState::cancelled, errors::job_abandoned,
+                             "the client that waited for the job has gone. With --detach a job needs none."));
+    } else if (open.job.state() == JobState::queued && now > open.queue_deadline) {
+      expired.emplace_back(
+          id,
+          Outcome::cut_short(JobState::timed_out, errors::queue_timeout,
+                             fmt::format("no bench came free within {:g} s. See `cellbench jobs --benches`.",
+                                         static_cast<double>(open.job.queue_timeout_ms) / 1000)));
+    }
+  }
+  for (const auto& [id, reason] : expired) stop(id, reason);
+  for (const auto& [id, reservation] : std::map(reservations_.all())) {
+    if (reservation.lease.expired())
+      release(id, reservation.until_ms == 0 ? "its holder has gone." : "its time is up.");
+  }
+  for (Slot& slot : slots_) slot.enforce_deadline();
+  dispatch();
+}
+
+Slot* Scheduler::slot_named(const std::string& name) {
+  const auto found =
+      std::find_if(slots_.begin(), slots_.end(), [&](const Slot& slot) { return slot.plan().name == name; });
+  return found == slots_.end() ? nullptr : &*found;
+}
+
+bool Scheduler::must_take_turns(const Slot& slot) const {
+  const std::string& lock = slot.plan().shared_lock;
+  return !lock.empty() && std::any_of(slots_.begin(), slots_.end(), [&](const Slot& other) {
+    if (&other == &slot || other.plan().shared_lock != lock) return false;
+    const Reservation* reservation = reservations_.of_bench(other.plan().name);
+    return other.has_worker() || (reservation != nullptr && reservation->granted);
+  });
+}
+
+void Scheduler::dispatch() {
+  for (Slot& slot : slots_) {
+    if (must_take_turns(slot)) continue;
+    Reservation* reservation = reservations_.of_bench(slot.plan().name);
+    // A reserved bench's adapter is its holder's, so nothing but their jobs may open it unasked.
+    if (!shut_down_ || slot.job() != 0) slot.tend(reservation == nullptr);
+    if (reservation != nullptr && slot.is_free()) reservations_.grant(*reservation);
+  }
+  if (!shut_down_) start_jobs();
+  announce_benches();
+  if (shut_down_ && std::all_of(slots_.begin(), slots_.end(), std::mem_fn(&Slot::is_settled))) shut_down_();
+}
+
+void Scheduler::start_jobs() {
+  std::vector<std::pair<Slot*, std::int64_t>> offers;  // Each with the reservation that a job must have.
+  for (Slot& slot : slots_) {
+    const Reservation* reservation = reservations_.of_bench(slot.plan().name);
+    if (!slot.is_free() || must_take_turns(slot)) continue;
+    if (reservation != nullptr || slot.is_healthy())
+      offers.emplace_back(&slot, reservation != nullptr ? reservation->id : 0);
+  }
+  for (auto place = queue_.begin(); place != queue_.end() && !offers.empty();) {
+    Job& job = open_.at(place++->second).job;
+    const auto offer = std::find_if(offers.begin(), offers.end(), [&](const auto& each) {
+      return each.second == job.reservation && may_run_on(job, *each.first) && !must_take_turns(*each.first);
+    });
+    if (offer == offers.end()) continue;
+    start(job, *offer->first);
+    offers.erase(offer);
+  }
+}
+
+void Scheduler::start(Job& job, Slot& slot) {
+  queue_.erase({-job.priority, job.id});
+  job.outcome.state = JobState::running;
+  job.bench = slot.plan().name;
+  job.started_ms = wall_ms();
+  try {
+    slot.run(job, store_.start(job));
+  } catch (const Error& error) {
+    return end(job.id, Outcome::failed(error));
+  } catch (const std::exception& error) {
+    return end(job.id, Outcome::failed(Error(errors::internal_error, error.what())));
+  }
+  events_.publish(topic_of_job(job.id), "job", job.json());
+}
+
+Json Scheduler::benches() const {
+  Json list = Json::array();
+  for (const Slot& slot : slots_) {
+    const Reservation* reservation = reservations_.of_bench(slot.plan().name);
+    Json& bench = list.add(slot.json());
+    bench.add("reservation", reservation != nullptr ? reservation->json() : Json());
+    if (reservation != nullptr && slot.job() == 0) bench.set("state", "reserved");
+  }
+  return list;
+}
+
+void Scheduler::announce_benches() {
+  const Json all = benches();
+  for (const Json& bench : all.items()) {
+    const std::string text = bench.dump();
+    if (std::exchange(announced_[bench["name"].text()], text) != text) events_.publish({}, "bench", bench);
+  }
+}
+
+void Scheduler::shut_down(http::Action done) {
+  const bool impatient = static_cast<bool>(shut_down_);
+  shut_down_ = std::move(done);
+  for (Slot& slot : slots_) {
+    slot.stop(Outcome::cut_short(JobState::interrupted, errors::server_stopped,
+                                 "the server was stopped during the job, which is not run again."),
+              impatient);
+  }
+  dispatch();
+}
+
+}  // namespace cellbench::server

@@ -1,0 +1,190 @@
+#include "daemon/service/server/slot.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include <cstring>
+
+#include "hil_adapters/base/log.hpp"
+
+namespace cellbench::server {
+namespace {
+
+constexpr Duration check_time_limit = 60s;
+constexpr Duration salvage_time_limit = 30min;
+constexpr int salvage_attempts_max = 3;
+constexpr Duration first_check_retry = 1s;
+/// A process that outlasts SIGKILL by this long hangs in the kernel.
+constexpr Duration kill_timeout = 10s;
+
+}  // namespace
+
+Slot::Slot(http::Loop& loop, const Settings& settings, const BenchPlan& plan, std::string health, Hooks hooks)
+    : loop_(loop), settings_(settings), plan_(plan), health_(std::move(health)), hooks_(std::move(hooks)) {}
+
+Json Slot::json() const {
+  const bool checking = must_check_ || checked_ms_ == 0;
+  const char* state = job_ != 0 ? "busy" : !is_healthy() ? "unhealthy" : checking ? "checking" : "idle";
+  return Json::object({{"name", plan_.name},
+                       {"state", state},
+                       {"capabilities", plan_.capabilities},
+                       {"job", job_ != 0 ? Json(job_) : Json()},
+                       {"process", worker_ ? Json(worker_->pid()) : Json()},
+                       {"problem", text_json(problem_)},
+                       {"checked", time_json(checked_ms_)}});
+}
+
+/// The workers of a daemon that was killed share its lock, and have it until the last is gone.
+bool Slot::take_lock() {
+  if (lock_) return true;
+  const std::filesystem::path path = settings_.state / "locks" / sha256_hex(plan_.name);
+  Descriptor file(open(path.c_str(), O_RDONLY | O_CREAT | O_CLOEXEC, 0600));
+  if (!file) {
+    problem_ = fmt::format("cannot open {}: {}", path.string(), std::strerror(errno));
+  } else if (flock(file.get(), LOCK_EX | LOCK_NB) != 0) {
+    problem_ = "a worker of the server's last start still has the bench, and is being stopped";
+  } else {
+    problem_.clear();
+    lock_ = std::move(file);
+  }
+  return static_cast<bool>(lock_);
+}
+
+void Slot::start(Task task, const std::string& order, Duration limit) {
+  std::string text =
+      Json::object({{"bench", Json::object({{"path", plan_.source.path}, {"text", plan_.source.text}})},
+                    {"job", job_},
+                    {"folder", task == Task::check ? "" : settings_.folder_of(job_).string()},
+                    {"grace_ms", settings_.stop_grace / 1ms}})
+          .dump();
+  text.insert(text.size() - 1, R"(,"order":)" + order);  // It may be megabytes, so it is not parsed here.
+  const auto event = [this](std::string_view name, const Json& data) {
+    if (name != "teardown") return hooks_.job_event(job_, name, data);
+    teardown_ = std::chrono::milliseconds(data.integer());
+  };
+  const auto gone = [this](const Json& result, const std::string& fate) {
+    worker_.reset();
+    ended(result, fate);
+    hooks_.worker_ended();
+  };
+  task_ = task;
+  limit_ = limit;
+  deadline_ = limit > 0s ? steady_now() + limit : Instant::max();
+  teardown_ = {};
+  stopped_.reset();
+  killed_ = false;
+  worker_ = std::make_shared<WorkerProcess>(loop_, plan_.name, lock_, WorkerProcess::Hooks{event, gone});
+  worker_->begin(text);
+}
+
+void Slot::run(const Job& job, const std::string& order) {
+  job_ = job.id;
+  try {
+    start(Task::job, order, std::chrono::milliseconds(job.run_timeout_ms));
+  } catch (...) {
+    job_ = 0;
+    throw;
+  }
+}
+
+void Slot::inherit(JobId job) {
+  job_ = job;
+  reason_ = Outcome::cut_short(JobState::interrupted, errors::server_stopped,
+                               "the server was killed or lost power during the job, which is not run again.");
+}
+
+void Slot::stop(const Outcome& reason, bool force) {
+  if (job_ == 0) return;
+  if (!reason_) reason_ = reason;
+  if (!worker_ || task_ != Task::job) return;
+  if (!stopped_) {
+    stopped_ = steady_now();
+    worker_->stop();
+  }
+  if (force) worker_->kill();
+}
+
+void Slot::enforce_deadline() {
+  if (!worker_ || stuck_) return;
+  const Instant now = steady_now();
+  if (killed_) {
+    if (now < deadline_) return;
+    stuck_ = true;
+    problem_ = fmt::format("process {} hangs in the kernel and cannot be killed. Unplug the adapter.",
+                           worker_->pid());
+    logging::warning("bench {}: {}", plan_.name, problem_);
+    if (job_ != 0) settle({});
+  } else if (stopped_ ? now > *stopped_ + settings_.stop_grace + teardown_
+                      : now > deadline_ && task_ != Task::job) {
+    worker_->kill();
+    killed_ = true;
+    deadline_ = now + kill_timeout;
+  } else if (now > deadline_) {
+    stop(Outcome::cut_short(JobState::timed_out, errors::run_timeout,
+                            fmt::format("the job ran past its limit of {:g} s. Raise it with --run-timeout.",
+                                        to_seconds(limit_))));
+  }
+}
+
+void Slot::tend(bool routine) {
+  if (worker_ || !take_lock()) return;
+  // The check comes first, since opening the bench turns off the field that a killed run left on.
+  if (must_check_ || (job_ == 0 && routine && steady_now() >= next_check_)) return start_own(Task::check);
+  if (job_ != 0) start_own(Task::salvage);
+}
+
+void Slot::start_own(Task task) {
+  try {
+    task == Task::check ? start(task, health_, check_time_limit) : start(task, "null", salvage_time_limit);
+  } catch (const std::exception& error) {
+    ended({}, fmt::format("did not start: {}", error.what()));
+  }
+}
+
+void Slot::ended(const Json& result, const std::string& fate) {
+  stuck_ = false;
+  if (task_ == Task::check) return checked(result, fate);
+  if (task_ == Task::job &&
+      (result.is_null() || result["exit_status"].integer() >= static_cast<int>(Blame::bench)))
+    suspect();
+  if (job_ == 0) return;
+  if (task_ == Task::job && !reason_) {
+    reason_ =
+        Outcome::cut_short(JobState::interrupted, errors::worker_died,
+                           fmt::format("the job's process {}. The job is not run again.",
+                                       result.is_null() ? fate : "was stopped from outside the server"));
+  }
+  if (!result.is_null() || (task_ == Task::salvage && ++salvages_ >= salvage_attempts_max)) settle(result);
+}
+
+void Slot::checked(const Json& result, const std::string& fate) {
+  std::string problem;
+  if (result.is_null()) {
+    problem = killed_ ? "the health check did not end in time" : "the health check's process " + fate;
+  } else if (result["exit_status"].integer() != 0) {
+    problem = fmt::format("{} [{}]", result["message"].text(), result["code"].text());
+  }
+  if (problem != problem_) {
+    logging::warning("bench {} {}", plan_.name,
+                     problem.empty() ? "is back in the pool" : "is out of the pool: " + problem);
+  }
+  problem_ = problem;
+  must_check_ = false;
+  checked_ms_ = wall_ms();
+  retry_delay_ =
+      is_healthy() ? 0s : std::min(std::max(2 * retry_delay_, first_check_retry), settings_.health_interval);
+  next_check_ = steady_now() + (is_healthy() ? settings_.health_interval : retry_delay_);
+}
+
+void Slot::settle(const Json& result) {
+  Outcome outcome = *std::exchange(reason_, {});
+  if (result["whole"].flag()) {
+    outcome = {JobState::finished, result["verdict"].text(), result["exit_status"].integer(),
+               result["code"].text(), result["message"].text()};
+  }
+  outcome.source = result["source"].text();
+  salvages_ = 0;
+  hooks_.job_ended(std::exchange(job_, 0), outcome, result["figures"]);
+}
+
+}  // namespace cellbench::server

@@ -1,0 +1,1 @@
+cellbench_test(engine USES engine)

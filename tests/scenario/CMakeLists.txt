@@ -1,1 +1,0 @@
-cellbench_test(scenario USES scenario)

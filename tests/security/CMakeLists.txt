@@ -1,1 +1,0 @@
-cellbench_test(security USES trust)

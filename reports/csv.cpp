@@ -12,7 +12,7 @@ namespace cellbench::reports {
 namespace {
 
 constexpr std::string_view samples_header =
-    "scenario,step,iteration,time_s,metric,value,unit,source,quality,clock\n";
+    "scenario,step,iteration,time_s,metric,value,unit,source,quality,clock,device,tag\n";
 constexpr std::string_view steps_header =
     "scenario,step,verdict,source,quality,duration_ms,floor_ms,air_ms,protocol_wait_ms,device_wait_ms,spi_ms,"
     "usb_ms,host_ms,usb_round_trips,exchanges,published_ms,published_per,error_code,message,"
@@ -85,6 +85,10 @@ void SamplesCsv::sample_added(const StepResult& step, const Sample& sample) {
     metric_columns_.push_back({fmt::format(",{},", csv_text(metric.name)),
                                fmt::format(",{},{},", csv_text(metric.unit), to_string(run_->info.source))});
   }
+  while (origin_columns_.size() <= sample.origin) {
+    const Origin& origin = run_->origins[origin_columns_.size()];
+    origin_columns_.push_back(fmt::format(",{},{}\n", csv_text(origin.device), csv_text(origin.tag)));
+  }
   const Columns& columns = metric_columns_[sample.metric];
   row_ = step_columns_;
   append_integer(row_, sample.iteration);
@@ -96,7 +100,7 @@ void SamplesCsv::sample_added(const StepResult& step, const Sample& sample) {
   row_ += describe(sample.quality);
   row_ += ',';
   row_ += clock_name(step.metrics[sample.metric].traits.wall_clock);
-  row_ += '\n';
+  row_ += origin_columns_[sample.origin];
   file_->write(row_);
 }
 

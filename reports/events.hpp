@@ -102,12 +102,22 @@ struct Quality {
   bool untrusted = false;   ///< It came from a device that failed authentication.
 };
 
+/// Where a sample came from. Either part may be empty.
+struct Origin {
+  std::string device;  ///< The device's name in the bench.
+  std::string tag;     ///< The tag's UID.
+};
+
+/// An origin's position in `RunResult::origins`. 0 stands for none.
+using OriginId = std::uint32_t;
+
 struct Sample {
   MetricId metric = 0;
   std::uint64_t iteration = 0;
   Duration time{};  ///< By the bench's clock.
   double value = 0;
   Quality quality;
+  OriginId origin = 0;
 };
 
 using FactValue = std::variant<std::string, double, std::vector<std::string>>;

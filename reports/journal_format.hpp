@@ -6,7 +6,8 @@
 
 namespace cellbench::reports::journal {
 
-inline constexpr std::uint64_t format_version = 1;
+/// Format 2 adds origins to format 1, so one reader serves both.
+inline constexpr std::uint64_t format_version = 2;
 /// How every version's first line starts. Its number follows.
 inline constexpr std::string_view opening = R"({"cellbench_journal":)";
 inline constexpr std::size_t line_size_max = std::size_t{16} << 20;

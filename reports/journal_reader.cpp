@@ -122,6 +122,8 @@ void replay_event(const Json& event, Judge& judge) {
         text_in(event, "name"), text_in(event, "unit"),
         {event.value("wall_clock", false), parse_better(text_in(event, "better")).value_or(Better::by_unit),
          text_in(event, "chart"), event.value("marker", false)});
+  } else if (kind == "origin") {
+    judge.add_origin({text_in(event, "device"), text_in(event, "tag")});
   } else if (kind == "fact") {
     judge.add_fact({text_in(event, "name"), fact_in(event.at("value"))});
   } else if (kind == "warning") {
@@ -164,6 +166,7 @@ Sample sample_in(std::string_view fields) {
   }
   const auto flags = take_field<unsigned>(fields);
   sample.quality = {(flags & journal::unverified_bit) != 0, (flags & journal::untrusted_bit) != 0};
+  if (!fields.starts_with('"')) sample.origin = take_field<OriginId>(fields);
   return sample;
 }
 
@@ -234,11 +237,10 @@ class JournalReader {
     if (!line.starts_with(journal::opening)) refuse("it is not the start of a cellbench journal");
     std::uint64_t found = 0;
     std::from_chars(line.data() + journal::opening.size(), line.data() + line.size(), found);
-    if (found == journal::format_version) return;
-    fail(
-        errors::bad_journal,
-        "{}:1: the journal has format {}, and this cellbench reads format {}. Use the version that wrote it.",
-        path_.string(), found, journal::format_version);
+    if (found >= 1 && found <= journal::format_version) return;
+    fail(errors::bad_journal,
+         "{}:1: the journal has format {}, and this cellbench reads 1 to {}. Use the version that wrote it.",
+         path_.string(), found, journal::format_version);
   }
 
   void check_sum(std::string_view line) {

@@ -115,6 +115,10 @@ void JournalWriter::declare_metric(const std::string& name, const std::string& u
   write_event(json);
 }
 
+void JournalWriter::add_origin(const Origin& origin) {
+  write_event(event_named("origin").key("device").text(origin.device).key("tag").text(origin.tag));
+}
+
 void JournalWriter::add_sample(const Sample& sample) {
   line_.clear();
   line_ += '[';
@@ -134,6 +138,10 @@ void JournalWriter::add_sample(const Sample& sample) {
   line_ += static_cast<char>('0' + (sample.quality.unverified ? journal::unverified_bit : 0) +
                              (sample.quality.untrusted ? journal::untrusted_bit : 0));
   line_ += ',';
+  if (sample.origin != 0) {
+    append_integer(line_, sample.origin);
+    line_ += ',';
+  }
   write_line(']');
 }
 

@@ -122,8 +122,15 @@ MetricId Judge::declare_metric(const std::string& name, const std::string& unit,
   return static_cast<MetricId>(metrics.size() - 1);
 }
 
+OriginId Judge::add_origin(const Origin& origin) {
+  expect(Phase::run, Phase::step, "an origin");
+  run_.origins.push_back(origin);
+  return static_cast<OriginId>(run_.origins.size() - 1);
+}
+
 void Judge::add_sample(const Sample& sample) {
   if (sample.metric >= values_.size()) fail(errors::internal_error, "a sample has no declared metric");
+  if (sample.origin >= run_.origins.size()) fail(errors::internal_error, "a sample has no declared origin");
   StepResult& open = step();
   MetricResult& metric = open.metrics[sample.metric];
   if (std::isfinite(sample.value)) {

@@ -23,6 +23,7 @@ class Judge {
   void begin_scenario(const ScenarioInfo& info);
   void begin_step(const StepInfo& info);
   MetricId declare_metric(const std::string& name, const std::string& unit, const MetricTraits& traits);
+  OriginId add_origin(const Origin& origin);
   void add_sample(const Sample& sample);
   void add_fact(const Fact& fact);
   void warn(const std::string& message);

@@ -1,6 +1,7 @@
 #include "reports/recorder.hpp"
 
 #include <cmath>
+#include <map>
 
 #include "hil_adapters/base/version.hpp"
 #include "reports/folder.hpp"
@@ -14,6 +15,7 @@ struct Recorder::State {
   Judge judge;
   std::filesystem::path folder;
   std::optional<JournalWriter> journal;
+  std::map<std::pair<std::string, std::string>, OriginId> origins{{{"", ""}, 0}};
 
   void check_journal() {
     if (!journal) return;
@@ -76,10 +78,18 @@ MetricId Recorder::declare_metric(const std::string& name, const std::string& un
   return id;
 }
 
+OriginId Recorder::declare_origin(const Origin& origin) {
+  std::pair key(origin.device, origin.tag);
+  if (const auto known = state_->origins.find(key); known != state_->origins.end()) return known->second;
+  const OriginId id = state_->judge.add_origin(origin);
+  if (state_->journal) state_->journal->add_origin(origin);
+  return state_->origins[std::move(key)] = id;
+}
+
 void Recorder::add_sample(MetricId metric, std::uint64_t iteration, Duration time, double value,
-                          Quality quality) {
+                          Quality quality, OriginId origin) {
   state_->check_journal();
-  const Sample sample{metric, iteration, time, value, quality};
+  const Sample sample{metric, iteration, time, value, quality, origin};
   state_->judge.add_sample(sample);
   if (state_->journal) state_->journal->add_sample(sample);
 }

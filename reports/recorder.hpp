@@ -40,8 +40,10 @@ class Recorder {
 
   /// The id holds until the step ends. Declaring a name again gives the same id.
   MetricId declare_metric(const std::string& name, const std::string& unit, const MetricTraits& traits = {});
-  void add_sample(MetricId metric, std::uint64_t iteration, Duration time, double value,
-                  Quality quality = {});
+  /// The id holds until the run ends. The same origin gives the same id, and an empty one gives 0.
+  OriginId declare_origin(const Origin& origin);
+  void add_sample(MetricId metric, std::uint64_t iteration, Duration time, double value, Quality quality = {},
+                  OriginId origin = 0);
   /// Replaces the step's earlier fact of that name.
   void add_fact(const std::string& name, FactValue value);
   /// Goes to the open step, else the open scenario, else the run.

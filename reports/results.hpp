@@ -97,6 +97,7 @@ struct RunResult {
   int exit_status = 0;
   std::optional<Failure> error;  ///< A failure outside its scenarios, a stop, or `nothing_ran`.
   std::deque<ScenarioResult> scenarios;
+  std::vector<Origin> origins{Origin{}};  ///< By `OriginId`, so the first is empty.
   std::vector<std::string> warnings;
   bool finished = false;  ///< False if the journal has no end: the process was killed or lost power.
   bool untrusted = false;

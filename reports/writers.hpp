@@ -42,6 +42,7 @@ class SamplesCsv final : public Observer {
   const RunResult* run_ = nullptr;
   std::string step_columns_;
   std::vector<Columns> metric_columns_;
+  std::vector<std::string> origin_columns_;  ///< Each ends a row.
   std::string row_;
 };
 

@@ -94,7 +94,7 @@ TEST_CASE("names stay text, and every report shows source and trust") {
                           Contains("a model's") && Contains("2 of 5 samples"));
   CHECK_THAT(
       content(folder / "samples.csv"),
-      Contains("\nv1.0,\"'=<\\x1b\uFFFD,\",1,0.010000000,sample_time,-1,ms,virtual,untrusted,bench\n"));
+      Contains("\nv1.0,\"'=<\\x1b\uFFFD,\",1,0.010000000,sample_time,-1,ms,virtual,untrusted,bench,,\n"));
   CHECK_THAT(content(folder / "steps.csv"), Contains(",fail,virtual,untrusted,1500,"));
   CHECK_THAT(content(folder / "junit.xml"),
              Contains("classname=\"cellbench.v1_0\" name=\"=&lt;\\x1b\uFFFD,\" time=\"1.500000\"") &&
@@ -102,6 +102,44 @@ TEST_CASE("names stay text, and every report shows source and trust") {
   const auto report = nlohmann::json::parse(content(folder / "report.json"));
   CHECK(report["untrusted"] == true);
   CHECK(report["scenarios"][0]["steps"][0]["metrics"]["sample_time"]["max"] == 2);
+}
+
+TEST_CASE("samples keep their device and tag through the journal, from step to step") {
+  const TempDir folder;
+  Recorder recorder(folder.path());
+  begin_sampling(recorder, {.name = "first"});
+  const OriginId tagged = recorder.declare_origin({"reader", "E004015800000001"});
+  // The journal spells these two alike, and they must still take a number each.
+  const OriginId odd = recorder.declare_origin({"=a,\xfe", ""});
+  CHECK(recorder.declare_origin({"=a,\xff", ""}) == odd + 1);
+  const OriginId meter = recorder.declare_origin({"dmm", ""});
+  CHECK(recorder.declare_origin({}) == 0);
+  recorder.end_step({});
+  recorder.begin_step({.name = "second"});
+  CHECK(recorder.declare_origin({"reader", "E004015800000001"}) == tagged);
+  const MetricId id = recorder.declare_metric("t", "K");
+  for (const OriginId origin : {meter, tagged, OriginId{0}, odd})
+    recorder.add_sample(id, 0, 1s, 5, {}, origin);
+  CHECK(code_of([&] { recorder.add_sample(id, 0, 1s, 5, {}, meter + 1); }) == "internal_error");
+  finish(recorder, {});
+  write_reports(folder.path());
+  CHECK_THAT(
+      content(folder / "samples.csv"),
+      Catch::StartsWith(
+          "scenario,step,iteration,time_s,metric,value,unit,source,quality,clock,device,tag\n") &&
+          Catch::EndsWith(fmt::format("{0}dmm,\n{0}reader,E004015800000001\n{0},\n{0}\"'=a,\uFFFD\",\n",
+                                      "v1.0,second,0,1.000000000,t,5,K,virtual,ok,bench,")));
+}
+
+TEST_CASE("a released journal is read, and a later format is refused by its number") {
+  const TempDir folder;
+  std::string journal = content("tests/release/0.1.0/results/passed/journal.jsonl");
+  write_file(folder / journal_name, journal);
+  CHECK(write_reports(folder.path()).verdict == Verdict::pass);
+  CHECK_THAT(content(folder / "samples.csv"), Catch::EndsWith(",bench,,\n"));
+  journal[journal.find('1')] = '3';
+  write_file(folder / journal_name, journal);
+  CHECK_THAT(error_of([&] { read_results(folder.path()); }), Contains("has format 3"));
 }
 
 TEST_CASE("samples reach the journal while a step blocks, and results are not overwritten unasked") {

@@ -1,7 +1,6 @@
 #include "reports/events.hpp"
 
 #include <array>
-#include <ctime>
 
 namespace cellbench::reports {
 namespace {
@@ -27,14 +26,6 @@ std::optional<Better> parse_better(std::string_view text) {
     if (better_names[i] == text) return static_cast<Better>(i);
   }
   return std::nullopt;
-}
-
-std::string utc_now() {
-  const std::time_t now = std::time(nullptr);
-  std::tm parts{};
-  gmtime_r(&now, &parts);
-  std::array<char, 32> text{};
-  return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", &parts)};
 }
 
 }  // namespace cellbench::reports

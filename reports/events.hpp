@@ -24,14 +24,11 @@ enum class Source { hardware, virtual_bench, emulated, replay };
 std::string_view to_string(Source source);
 std::optional<Source> parse_source(std::string_view text);
 
-/// The present time in UTC, as 2025-01-31T12:00:00Z.
-std::string utc_now();
-
 struct RunInfo {
   Source source = Source::virtual_bench;
   std::uint64_t seed = 0;
   std::string version;  ///< Left empty, the recorder fills in this program's.
-  std::string started;  ///< Left empty, the recorder fills in `utc_now()`.
+  std::string started;  ///< Left empty, the recorder fills in the present time.
   KeyValues bench;      ///< The bench's identity: name, adapter, serial number and so on.
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <map>
 
+#include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/base/version.hpp"
 #include "reports/folder.hpp"
 #include "reports/journal_writer.hpp"
@@ -38,7 +39,7 @@ void Recorder::add_observer(Observer& observer) { state_->judge.add_observer(obs
 
 void Recorder::begin_run(RunInfo info) {
   if (info.version.empty()) info.version = version();
-  if (info.started.empty()) info.started = utc_now();
+  if (info.started.empty()) info.started = date_text(wall_ms());
   state_->judge.begin_run(info);
   if (state_->journal) state_->journal->begin_run(info);
   sync();

@@ -4,6 +4,7 @@
 
 #include "daemon/engine/scenario/shipped.hpp"
 #include "daemon/readout/steps/steps.hpp"
+#include "hil_adapters/base/host_time.hpp"
 #include "reports/folder.hpp"
 
 namespace cellbench::cli {
@@ -11,7 +12,7 @@ namespace {
 
 /// Creating the folder claims its name, so runs that start in the same second each get their own.
 std::filesystem::path new_results_folder() {
-  std::string name = "results/" + reports::utc_now();
+  std::string name = "results/" + date_text(wall_ms());
   std::erase(name, ':');
   std::error_code problem;
   std::filesystem::path folder = name;

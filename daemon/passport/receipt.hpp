@@ -8,13 +8,13 @@
 
 #include "daemon/host/json.hpp"
 #include "hil_adapters/base/bytes.hpp"
+#include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::gateway {
 
 using http::Json;
 using Records = std::span<const Bytes>;
-using Instant = std::chrono::steady_clock::time_point;
-inline Instant steady_now() { return std::chrono::steady_clock::now(); }
+using cellbench::Instant, cellbench::steady_now;
 
 inline constexpr std::size_t record_size_max = 8192;
 /// In one HTTP request.

@@ -1,6 +1,7 @@
 #include "daemon/controller/bench/mcu_part.hpp"
 
 #include "daemon/controller/link/serial_port.hpp"
+#include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -54,7 +55,7 @@ const mcu::KeySet& McuPart::keys() const {
 
 std::uint64_t McuPart::time_ms() {
   if (board() != nullptr) return port_->clock().now() / 1ms;
-  return std::chrono::system_clock::now().time_since_epoch() / 1ms;
+  return wall_ms();
 }
 
 mcu::Hello McuPart::open_session() {

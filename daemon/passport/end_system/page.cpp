@@ -1,7 +1,6 @@
-#include <fmt/chrono.h>
-
 #include "daemon/host/http/message.hpp"
 #include "daemon/passport/end_system/passport.hpp"
+#include "hil_adapters/base/host_time.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::gateway {
@@ -9,13 +8,6 @@ namespace {
 
 using reports::markup_text;
 using PageRow = std::vector<std::string>;
-
-std::string date_text(std::int64_t time_ms) {
-  const std::time_t seconds = time_ms / 1000;
-  std::tm parts{};
-  gmtime_r(&seconds, &parts);
-  return fmt::format("{:%Y-%m-%d %H:%M:%S} UTC", parts);
-}
 
 /// The cells are text. Nothing without rows.
 std::string table_html(const PageRow& heading, const std::vector<PageRow>& rows) {

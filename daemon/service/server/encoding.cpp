@@ -4,7 +4,6 @@
 #include <openssl/sha.h>
 
 #include <array>
-#include <ctime>
 
 #include "hil_adapters/base/random.hpp"
 
@@ -25,22 +24,12 @@ const unsigned char* bytes_of(std::string_view text) {
 
 }  // namespace
 
-std::int64_t wall_ms() {
-  return std::chrono::system_clock::now().time_since_epoch() / std::chrono::milliseconds(1);
-}
-
 Instant instant_of(std::int64_t time_ms) {
   return steady_now() + std::chrono::milliseconds(time_ms - wall_ms());
 }
 
 Json time_json(std::int64_t time_ms) {
-  if (time_ms == 0) return {};
-  const std::time_t seconds = time_ms / 1000;
-  std::tm parts{};
-  gmtime_r(&seconds, &parts);
-  std::array<char, 32> text{};
-  std::strftime(text.data(), text.size(), "%FT%T", &parts);
-  return fmt::format("{}.{:03}Z", text.data(), time_ms % 1000);
+  return time_ms == 0 ? Json() : Json(date_text(time_ms, Fraction::milliseconds));
 }
 
 Json text_json(const std::string& text) { return text.empty() ? Json() : Json(text); }

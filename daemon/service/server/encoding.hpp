@@ -1,23 +1,19 @@
 // Times, digests and secrets, as the API and the database spell them.
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <string>
 #include <string_view>
 
 #include "daemon/host/json.hpp"
+#include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::server {
 
 using http::Json;
 
-/// For deadlines, which must not move when the host's clock is set.
-using Instant = std::chrono::steady_clock::time_point;
-inline Instant steady_now() { return std::chrono::steady_clock::now(); }
+using cellbench::Instant, cellbench::steady_now;
 
-/// Milliseconds since 1970, for what is stored or shown.
-std::int64_t wall_ms();
 /// The deadline that a stored time stands for.
 Instant instant_of(std::int64_t time_ms);
 /// As 2025-01-31T12:00:00.000Z; null for 0.

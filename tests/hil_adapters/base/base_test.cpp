@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "hil_adapters/base/files.hpp"
+#include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/base/random.hpp"
 #include "hil_adapters/bus/clock.hpp"
 #include "tests/support/support.hpp"
@@ -37,4 +38,10 @@ TEST_CASE("a stop request ends a long sleep, but not a short one") {
   stop.request(SIGTERM);
   CHECK_THROWS_AS(clock.sleep_for(1h), Stopped);
   CHECK_NOTHROW(clock.sleep_for(1ms));
+}
+
+TEST_CASE("dates are spelled in UTC, to the second or the millisecond") {
+  CHECK(date_text(1'709'251'199'007) == "2024-02-29T23:59:59Z");
+  CHECK(date_text(1'709'251'199'007, Fraction::milliseconds) == "2024-02-29T23:59:59.007Z");
+  CHECK(date_text(-1, Fraction::milliseconds) == "1969-12-31T23:59:59.999Z");
 }

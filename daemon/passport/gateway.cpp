@@ -6,7 +6,7 @@ namespace cellbench::gateway {
 namespace {
 
 /// Unconfirmed records on their way. Mosquitto by default drops what is past 1,000 in a subscriber's queue.
-constexpr std::size_t flights_max = 768;
+constexpr std::size_t in_flight_max = 768;
 /// For a receipt. It doubles while none comes.
 constexpr Duration receipt_timeout_min = 2s;
 constexpr Duration receipt_timeout_max = 8s;
@@ -14,10 +14,11 @@ constexpr Duration receipt_timeout_max = 8s;
 }  // namespace
 
 Gateway::Gateway(const std::filesystem::path& spool, std::size_t limit, std::unique_ptr<Uplink> uplink,
-                 StageObserver observer)
+                 StageObserver observer, const bus::Clock& clock)
     : spool_(spool, limit),
       uplink_(std::move(uplink)),
       observer_(std::move(observer)),
+      clock_(clock),
       timeout_(receipt_timeout_min) {}
 
 void Gateway::accept(Records records) {
@@ -25,22 +26,22 @@ void Gateway::accept(Records records) {
   spool_.add(records);
   observe(observer_, Stage::spooled, records);
   accepted_ += records.size();
-  bell_.ring();
+  wake_.notify();
 }
 
 void Gateway::retry() {
   retry_ = true;
-  bell_.ring();
+  wake_.notify();
 }
 
 Gateway::Status Gateway::status() const {
-  const std::string own_problem = pump_ ? pump_->problem() : "";
+  const std::string own_problem = worker_ ? worker_->problem() : "";
   return {spool_.size(), spool_.limit(), accepted_,
           sent_,         confirmed_,     own_problem.empty() ? uplink_->problem() : own_problem};
 }
 
 void Gateway::start() {
-  pump_.emplace([this](Duration limit) { turn(limit); });
+  worker_.emplace([this](Duration limit) { turn(limit); });
 }
 
 void Gateway::turn(Duration limit) {
@@ -49,25 +50,25 @@ void Gateway::turn(Duration limit) {
     retry_ = true;
   }
   if (retry_.exchange(false)) {
-    flights_.clear();
+    in_flight_.clear();
     last_sent_ = 0;
   }
   if (uplink_->connected()) send_more();
-  const Uplink::News news = uplink_->listen(limit, bell_);
+  const Uplink::News news = uplink_->listen(limit, wake_);
   if (news.restarted) retry_ = true;
   settle(news.receipts);
 }
 
 bool Gateway::overdue() const {
-  const Instant latest = steady_now() - timeout_;
+  const Duration latest = clock_.now() - timeout_;
   return uplink_->connected() && !uplink_->busy() &&
-         std::ranges::any_of(flights_, [&](const auto& flight) { return flight.second.sent < latest; });
+         std::ranges::any_of(in_flight_, [&](const auto& flight) { return flight.second.sent < latest; });
 }
 
 void Gateway::send_more() {
   std::vector<Bytes> records;
-  for (Spool::Entry& entry : spool_.after(last_sent_, flights_max - flights_.size())) {
-    flights_.emplace(receipt_of(entry.record), Flight{entry.id, steady_now()});
+  for (Spool::Entry& entry : spool_.after(last_sent_, in_flight_max - in_flight_.size())) {
+    in_flight_.emplace(receipt_of(entry.record), InFlight{entry.id, clock_.now()});
     last_sent_ = entry.id;
     records.push_back(std::move(entry.record));
   }
@@ -80,13 +81,13 @@ void Gateway::send_more() {
 void Gateway::settle(const std::vector<Receipt>& receipts) {
   std::vector<std::int64_t> ids;
   for (const Receipt& receipt : receipts) {
-    for (auto [flight, end] = flights_.equal_range(receipt); flight != end; ++flight)
+    for (auto [flight, end] = in_flight_.equal_range(receipt); flight != end; ++flight)
       ids.push_back(flight->second.id);
     if (observer_) observer_(Stage::confirmed, receipt);
   }
   if (ids.empty()) return;
   spool_.remove(ids);
-  for (const Receipt& receipt : receipts) confirmed_ += flights_.erase(receipt);
+  for (const Receipt& receipt : receipts) confirmed_ += in_flight_.erase(receipt);
   timeout_ = receipt_timeout_min;
 }
 

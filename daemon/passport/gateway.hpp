@@ -7,7 +7,7 @@
 
 namespace cellbench::gateway {
 
-/// Stores records, and forwards them unopened until the end system confirms them. It holds no key.
+/// A gateway stores records, and forwards them unopened until the end system confirms them. It holds no key.
 class Gateway {
  public:
   struct Status {
@@ -19,24 +19,24 @@ class Gateway {
   };
 
   Gateway(const std::filesystem::path& spool, std::size_t limit, std::unique_ptr<Uplink> uplink,
-          StageObserver observer = {});
+          StageObserver observer = {}, const bus::Clock& clock = host_clock());
 
-  /// Returning is the acknowledgement: all are on disk. Fails as Spool::add does.
+  /// Returns once all records are on disk, which acknowledges them. It fails as Spool::add does.
   void accept(Records records);
-  /// Sends what is unconfirmed again, without waiting for its time.
+  /// Has the next turn send every unconfirmed record again, without waiting for the timeout.
   void retry();
   Status status() const;
 
-  /// Forwards from now on, in a thread of its own.
+  /// Starts a thread that calls `turn` until the gateway is destroyed.
   void start();
-  bool started() const { return pump_.has_value(); }
-  /// In place of `start`: sends what it may, and waits at most for `limit` for receipts.
+  bool started() const { return worker_.has_value(); }
+  /// Sends what is due, and waits up to `limit` for receipts. Call it only if the gateway is not started.
   void turn(Duration limit);
 
  private:
-  struct Flight {
+  struct InFlight {
     std::int64_t id;
-    Instant sent;
+    Duration sent;
   };
 
   bool overdue() const;
@@ -46,13 +46,14 @@ class Gateway {
   Spool spool_;
   std::unique_ptr<Uplink> uplink_;
   StageObserver observer_;
-  Bell bell_;
-  std::multimap<Receipt, Flight> flights_;
+  const bus::Clock& clock_;
+  WakeSignal wake_;
+  std::multimap<Receipt, InFlight> in_flight_;
   std::int64_t last_sent_ = 0;
   Duration timeout_;
   std::atomic<bool> retry_ = false;
   std::atomic<std::uint64_t> accepted_ = 0, sent_ = 0, confirmed_ = 0;
-  std::optional<Pump> pump_;
+  std::optional<Worker> worker_;
 };
 
 }  // namespace cellbench::gateway

@@ -1,6 +1,5 @@
 #include "daemon/passport/gateway_section.hpp"
 
-#include <arpa/inet.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -15,16 +14,51 @@ bool made_of(std::string_view text, std::string_view signs, std::size_t size_max
   });
 }
 
-bool names_loopback(const std::string& host) {
-  in_addr address{};
-  return host == "localhost" || host == "::1" ||
-         (inet_pton(AF_INET, host.c_str(), &address) == 1 && ntohl(address.s_addr) >> 24 == IN_LOOPBACKNET);
+std::filesystem::path path_or_none(const engine::Value& value) {
+  return value.present() ? value.path() : std::filesystem::path();
+}
+
+std::string secret_line(const engine::Value& file) {
+  constexpr std::size_t secret_size_max = 8192;
+  if (!file.present()) return {};
+  const std::string text = file.content(secret_size_max);
+  return text.substr(0, text.find_first_of("\r\n"));
+}
+
+std::optional<gateway::Broker> broker_address(const BenchFile& file) {
+  constexpr std::uint16_t mqtt_port = 1883;
+  constexpr std::uint16_t mqtts_port = 8883;
+  constexpr std::size_t host_size_max = 253;
+  const engine::Value& url = file["gateway"]["broker"];
+  if (!url.present()) return std::nullopt;
+  std::string_view rest = url.text();
+  const bool tls = rest.starts_with("mqtts://");
+  if (!tls && !rest.starts_with("mqtt://"))
+    url.fail("a broker is written mqtts://HOST:PORT, or mqtt://127.0.0.1:PORT.");
+  rest.remove_prefix(rest.find("://") + 3);
+  if (rest.ends_with('/')) rest.remove_suffix(1);
+  if (rest.find('@') != std::string_view::npos) url.fail("give the login as `username` and `password_file`.");
+  gateway::Broker address{.port = tls ? mqtts_port : mqtt_port, .tls = tls};
+  if (const std::size_t colon = rest.rfind(':'); colon != std::string_view::npos && !rest.ends_with(']')) {
+    const char* end = rest.data() + rest.size();
+    const auto read = std::from_chars(rest.data() + colon + 1, end, address.port);
+    if (read.ec != std::errc() || read.ptr != end || address.port == 0)
+      url.fail("a port is a number from 1 to 65535.");
+    rest = rest.substr(0, colon);
+  }
+  const bool ipv6 = rest.starts_with('[') && rest.ends_with(']');
+  address.host = ipv6 ? rest.substr(1, rest.size() - 2) : rest;
+  if (!made_of(address.host, ipv6 ? ":." : "-_.", host_size_max))
+    url.fail("this has no valid host name. An IPv6 address goes in brackets.");
+  if (!tls && !http::is_loopback(address.host))
+    url.fail("mqtt:// is not encrypted. Anywhere but on loopback, use mqtts://.");
+  return address;
 }
 
 void check_gateway(const BenchFile& file) {
   const engine::Value& section = file["gateway"];
-  const std::optional<BrokerAddress> broker = broker_address(file);
-  if (!made_of(section["name"].text(), "-_", 64))
+  const std::optional<gateway::Broker> broker = broker_address(file);
+  if (!made_of(section["name"].text(), "-_", gateway::gateway_name_size_max))
     section["name"].fail("a gateway's name has 1 to 64 letters, digits, - and _.");
   if (!made_of(section["topic"].text(), "-_./", 128))
     section["topic"].fail("a topic has 1 to 128 letters, digits, -, _, . and /.");
@@ -45,36 +79,6 @@ void check_gateway(const BenchFile& file) {
 }
 
 }  // namespace
-
-std::optional<BrokerAddress> broker_address(const BenchFile& file) {
-  constexpr std::uint16_t mqtt_port = 1883;
-  constexpr std::uint16_t mqtts_port = 8883;
-  constexpr std::size_t host_size_max = 253;
-  const engine::Value& url = file["gateway"]["broker"];
-  if (!url.present()) return std::nullopt;
-  std::string_view rest = url.text();
-  const bool tls = rest.starts_with("mqtts://");
-  if (!tls && !rest.starts_with("mqtt://"))
-    url.fail("a broker is written mqtts://HOST:PORT, or mqtt://127.0.0.1:PORT.");
-  rest.remove_prefix(rest.find("://") + 3);
-  if (rest.ends_with('/')) rest.remove_suffix(1);
-  if (rest.find('@') != std::string_view::npos) url.fail("give the login as `username` and `password_file`.");
-  BrokerAddress address{.port = tls ? mqtts_port : mqtt_port, .tls = tls};
-  if (const std::size_t colon = rest.rfind(':'); colon != std::string_view::npos && !rest.ends_with(']')) {
-    const char* end = rest.data() + rest.size();
-    const auto read = std::from_chars(rest.data() + colon + 1, end, address.port);
-    if (read.ec != std::errc() || read.ptr != end || address.port == 0)
-      url.fail("a port is a number from 1 to 65535.");
-    rest = rest.substr(0, colon);
-  }
-  const bool ipv6 = rest.starts_with('[') && rest.ends_with(']');
-  address.host = ipv6 ? rest.substr(1, rest.size() - 2) : rest;
-  if (!made_of(address.host, ipv6 ? ":." : "-_.", host_size_max))
-    url.fail("this has no valid host name. An IPv6 address goes in brackets.");
-  if (!tls && !names_loopback(address.host))
-    url.fail("mqtt:// is not encrypted. Anywhere but on loopback, use mqtts://.");
-  return address;
-}
 
 Section gateway_section() {
   namespace schema = engine::schema;
@@ -113,3 +117,33 @@ Section gateway_section() {
 }
 
 }  // namespace cellbench::bench
+
+namespace cellbench::gateway {
+
+std::optional<Broker> broker_of(const bench::BenchFile& file) {
+  std::optional<Broker> broker = bench::broker_address(file);
+  if (!broker) return std::nullopt;
+  const engine::Value& section = file["gateway"];
+  broker->authority = bench::path_or_none(section["ca"]);
+  broker->certificate = bench::path_or_none(section["certificate"]);
+  broker->key = bench::path_or_none(section["key"]);
+  broker->username = section.has("username") ? section["username"].text() : "";
+  broker->password = bench::secret_line(section["password_file"]);
+  broker->topic = section["topic"].text();
+  return broker;
+}
+
+std::unique_ptr<Uplink> remote_uplink(const bench::BenchFile& file, StageObserver observer) {
+  const engine::Value& section = file["gateway"];
+  if (const std::optional<Broker> broker = broker_of(file))
+    return std::make_unique<BrokerUplink>(*broker, section["name"].text(), std::move(observer));
+  if (!section.has("push")) return nullptr;
+  http::Client client{.token = bench::secret_line(section["token_file"]),
+                      .authority = bench::path_or_none(section["ca"])};
+  bench::blame_on(section["push"], [&] { client.address = http::Address::parse(section["push"].text()); });
+  if (!client.address.is_unix() && !client.address.tls && !http::is_loopback(client.address.host))
+    section["push"].fail("this would carry the token in the clear. Anywhere but on loopback, use https://.");
+  return push_uplink(std::move(client));
+}
+
+}  // namespace cellbench::gateway

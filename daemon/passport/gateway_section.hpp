@@ -1,20 +1,13 @@
+// These functions make what a bench file's `gateway` section describes.
 #pragma once
 
-#include <cstdint>
-#include <optional>
-#include <string>
-
 #include "daemon/engine/bench/bench_file.hpp"
+#include "daemon/passport/mqtt/ends.hpp"
 
-namespace cellbench::bench {
+namespace cellbench::gateway {
 
-struct BrokerAddress {
-  std::string host;  ///< Without brackets.
-  std::uint16_t port = 0;
-  bool tls = false;
-};
+std::optional<Broker> broker_of(const bench::BenchFile& file);
+/// Returns an uplink to the section's `broker` or `push` address, or null if it has neither.
+std::unique_ptr<Uplink> remote_uplink(const bench::BenchFile& file, StageObserver observer = {});
 
-/// Empty if the bench has no broker.
-std::optional<BrokerAddress> broker_address(const BenchFile& file);
-
-}  // namespace cellbench::bench
+}  // namespace cellbench::gateway

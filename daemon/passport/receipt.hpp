@@ -1,5 +1,4 @@
-// How gateway and end system speak of a record, which is an envelope or a secure block as its controller made
-// it.
+// The gateway and the end system exchange records and receipts. A record is an envelope or a secure block.
 #pragma once
 
 #include <array>
@@ -17,28 +16,28 @@ using Records = std::span<const Bytes>;
 using cellbench::Instant, cellbench::steady_now;
 
 inline constexpr std::size_t record_size_max = 8192;
-/// In one HTTP request.
+/// One HTTP request carries at most this many records.
 inline constexpr std::size_t batch_records_max = 1000;
 inline constexpr std::size_t batch_body_max = batch_records_max * (2 * record_size_max + 8);
 
-/// The start of a record's SHA-256. So a record that was altered on its way does not confirm the true one.
+/// A receipt is the start of a record's SHA-256, so an altered record does not confirm the true one.
 using Receipt = std::array<std::uint8_t, 16>;
 Receipt receipt_of(ByteView record);
 
-/// By its size and header alone.
+/// Judges by the record's size and header alone.
 bool is_envelope(ByteView record);
 
 Bytes confirmation_of(std::span<const Receipt> receipts);
-/// Nothing if the message is malformed.
+/// Returns nothing if the message is malformed.
 std::optional<std::vector<Receipt>> read_confirmation(ByteView message);
 
-/// `{"records": [HEX, ...]}`. Reading fails with `bad_request`.
+/// A batch travels as `{"records": [HEX, ...]}`. Reading one fails with `bad_request`.
 Json batch_json(Records records);
 std::vector<Bytes> read_batch(const Json& body);
 
-/// Where a record has got to.
+/// A record passes these stages on its way.
 enum class Stage : std::uint8_t { offered, spooled, sent, at_broker, arrived, stored, confirmed };
-/// Optional wherever it is taken. It is called from any thread.
+/// An observer may be empty. It is called from any thread.
 using StageObserver = std::function<void(Stage, const Receipt&)>;
 void observe(const StageObserver& observer, Stage stage, Records records);
 

@@ -32,9 +32,8 @@ void Spool::add(Records records) {
   const std::scoped_lock lock(mutex_);
   if (size_ + records.size() > limit_) {
     fail(errors::spool_full,
-         "the spool is full: it holds {} of {} records, and did not take {} more. Send them again once the "
-         "end "
-         "system has caught up, or raise `spool_limit`.",
+         "the spool is full: it holds {} of {} records, and did not take {} more. "
+         "Send them again once the end system has caught up, or raise `spool_limit`.",
          size_, limit_, records.size());
   }
   database_.transaction([&] {

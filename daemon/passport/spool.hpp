@@ -13,8 +13,7 @@ inline constexpr ErrorCode spool_in_use{"spool_in_use", Blame::bench};
 
 namespace cellbench::gateway {
 
-/// The records that no end system has confirmed yet, on disk and in the order in which they came. For any
-/// thread.
+/// A spool keeps unconfirmed records on disk, in the order in which they came. Any thread may use it.
 class Spool {
  public:
   struct Entry {
@@ -24,8 +23,7 @@ class Spool {
 
   Spool(const std::filesystem::path& path, std::size_t limit);
 
-  /// When it returns, all are on disk. Otherwise none is, and it fails with `spool_full` or the store's
-  /// error.
+  /// Puts all records on disk, or none. It fails with `spool_full` or the store's error.
   void add(Records records);
   std::vector<Entry> after(std::int64_t id, std::size_t count);
   void remove(const std::vector<std::int64_t>& ids);

@@ -16,21 +16,21 @@ class CallingUplink final : public Uplink {
   void send(Records records) override {
     try {
       std::ranges::copy(call_(records), std::back_inserter(receipts_));
-      trouble_.clear();
+      problem_.clear();
     } catch (const Error& error) {
-      trouble_.set(error.what());
+      problem_.set(error.what());
     }
   }
-  News listen(Duration limit, const Bell& bell) override {
-    if (receipts_.empty()) bell.wait(limit);
+  News listen(Duration limit, const WakeSignal& wake) override {
+    if (receipts_.empty()) wake.wait(limit);
     return {std::exchange(receipts_, {})};
   }
-  std::string problem() const override { return trouble_.text(); }
+  std::string problem() const override { return problem_.text(); }
 
  private:
   Call call_;
   std::vector<Receipt> receipts_;
-  Trouble trouble_;
+  CurrentProblem problem_;
 };
 
 std::vector<Receipt> push_records(const http::Client& client, Records records) {

@@ -11,8 +11,8 @@ using reports::html::Point;
 constexpr std::int64_t opened_blocks_max = 4096;
 constexpr std::size_t archive_rows_at_once = 1000;
 constexpr std::string_view chains_of_unit =
-    "SELECT id, life, began_ms, start, known_end, closed_end FROM chains WHERE unit = ? ORDER BY began_ms, "
-    "id";
+    "SELECT id, life, began_ms, start, known_end, closed_end FROM chains "
+    "WHERE unit = ? ORDER BY began_ms, id";
 
 Tallies tallies_from(const std::vector<store::Row>& rows) {
   Tallies tallies;
@@ -21,25 +21,33 @@ Tallies tallies_from(const std::vector<store::Row>& rows) {
   return tallies;
 }
 
-/// The lowest and highest values over time.
-class Band {
+/// The curves hold the lowest and the highest cell voltage and temperature over time.
+class Curves {
  public:
-  explicit Band(double units_per_value) : scale_(units_per_value) {}
-  void add(std::int64_t time_ms, const Extent& extent) {
-    if (extent.empty()) return;
-    low_.push_back({static_cast<double>(time_ms), static_cast<double>(extent.low) / scale_});
-    high_.push_back({static_cast<double>(time_ms), static_cast<double>(extent.high) / scale_});
+  void add(const Summary& summary) {
+    constexpr double centidegrees_per_degree = 100;
+    cells_.add(summary.time_ms.low, summary.cells, firmware::cell_units_per_volt);
+    temperature_.add(summary.time_ms.low, summary.centidegrees, centidegrees_per_degree);
   }
-  std::vector<reports::html::Series> series() const {
-    return {{"highest", reports::html::decimated(high_)}, {"lowest", reports::html::decimated(low_)}};
+  void write_to(Passport& passport) const {
+    passport.cells = cells_.series();
+    passport.temperature = temperature_.series();
   }
 
  private:
-  double scale_;
-  std::vector<Point> low_, high_;
-};
+  struct Band {
+    std::vector<Point> low, high;
 
-constexpr double centidegrees_per_degree = 100;
+    void add(std::int64_t time_ms, const Extent& extent, double scale) {
+      if (extent.empty()) return;
+      low.push_back({static_cast<double>(time_ms), static_cast<double>(extent.low) / scale});
+      high.push_back({static_cast<double>(time_ms), static_cast<double>(extent.high) / scale});
+    }
+    std::vector<reports::html::Series> series() const {
+      return {{"highest", reports::html::decimated(high)}, {"lowest", reports::html::decimated(low)}};
+    }
+  } cells_, temperature_;
+};
 
 void add_gap(Passport& passport, std::uint32_t life, std::int64_t first, std::int64_t end) {
   if (first >= end) return;
@@ -49,8 +57,8 @@ void add_gap(Passport& passport, std::uint32_t life, std::int64_t first, std::in
 
 }  // namespace
 
-Archive::Archive(const std::filesystem::path& path, const mcu::Identity& identity, Defences defences)
-    : database_(path), keys_(database_, identity), defences_(defences) {
+Archive::Archive(const std::filesystem::path& path, const mcu::Identity& identity, const BlockChecks& checks)
+    : database_(path), keys_(database_, identity), checks_(checks) {
   database_.query("BEGIN");
 }
 
@@ -90,9 +98,8 @@ Passport Archive::passport(std::uint16_t unit) {
 
 void Archive::read_chains(Passport& passport) {
   static const std::string select =
-      fmt::format("SELECT {}, number FROM stretches WHERE chain = ? ORDER BY number", Stretch::columns);
-  Band cells(firmware::cell_units_per_volt);
-  Band temperature(centidegrees_per_degree);
+      fmt::format("SELECT {}, number FROM stretches WHERE chain = ? ORDER BY number", Summary::columns);
+  Curves curves;
   for (const store::Row& chain : database_.query(chains_of_unit, {passport.unit})) {
     const Passport::Life life{static_cast<std::uint32_t>(chain[1].integer()), chain[2].integer(),
                               chain[3].integer(), chain[4].integer(),
@@ -100,23 +107,21 @@ void Archive::read_chains(Passport& passport) {
     passport.lives.push_back(life);
     std::int64_t expected = life.start;
     for (const store::Row& row : database_.query(select, {chain[0]})) {
-      const Stretch stretch = Stretch::of(row);
-      std::int64_t serial = row.back().integer() * static_cast<std::int64_t>(Stretch::length);
-      for (std::uint64_t bits = stretch.seen; bits != 0; bits >>= 1, ++serial) {
+      const Summary summary = Summary::of(row);
+      std::int64_t serial = row.back().integer() * static_cast<std::int64_t>(Summary::length);
+      for (std::uint64_t bits = summary.seen; bits != 0; bits >>= 1, ++serial) {
         if ((bits & 1) == 0) continue;
         add_gap(passport, life.life, expected, serial);
         expected = serial + 1;
       }
-      if (stretch.time_ms.empty()) continue;
-      passport.time_ms.include(stretch.time_ms.low);
-      passport.time_ms.include(stretch.time_ms.high);
-      cells.add(stretch.time_ms.low, stretch.cells);
-      temperature.add(stretch.time_ms.low, stretch.centidegrees);
+      if (summary.time_ms.empty()) continue;
+      passport.time_ms.include(summary.time_ms.low);
+      passport.time_ms.include(summary.time_ms.high);
+      curves.add(summary);
     }
     add_gap(passport, life.life, expected, life.end);
   }
-  passport.cells = cells.series();
-  passport.temperature = temperature.series();
+  curves.write_to(passport);
 }
 
 void Archive::read_lists(Passport& passport) {
@@ -151,28 +156,17 @@ void Archive::read_lists(Passport& passport) {
 }
 
 void Archive::draw_from_blocks(Passport& passport) {
-  Band cells(firmware::cell_units_per_volt);
-  Band temperature(centidegrees_per_degree);
+  Curves curves;
   each_block(passport.unit, [&](const mcu::Block& block) {
-    Extent volts;
-    Extent degrees;
-    for (const firmware::Sample& sample : block.samples) {
-      for (const std::uint16_t cell : sample.cells) volts.include(cell);
-      if (sample.temperature_state == firmware::TemperatureState::valid) degrees.include(sample.centidegrees);
-    }
-    cells.add(static_cast<std::int64_t>(block.time_ms), volts);
-    temperature.add(static_cast<std::int64_t>(block.time_ms), degrees);
+    Summary alone;
+    alone.include(block);
+    curves.add(alone);
   });
-  passport.cells = cells.series();
-  passport.temperature = temperature.series();
+  curves.write_to(passport);
 }
 
 void Archive::each_sealed(std::uint16_t unit, const std::function<void(const Bytes&)>& use) {
-  const std::string_view select =
-      defences_.ordering
-          ? "SELECT serial, id, record FROM blocks WHERE chain = ? AND (serial, id) > (?, ?) ORDER BY "
-            "serial, id LIMIT ?"
-          : "SELECT serial, id, record FROM blocks WHERE chain = ?1 AND id > ?3 ORDER BY id LIMIT ?4";
+  const std::string_view select = checks_.next_blocks_query();
   for (const store::Row& chain : database_.query(chains_of_unit, {unit})) {
     store::Row place{chain[0], -1, 0, archive_rows_at_once};
     for (auto rows = database_.query(select, place); !rows.empty(); rows = database_.query(select, place)) {
@@ -186,14 +180,11 @@ void Archive::each_sealed(std::uint16_t unit, const std::function<void(const Byt
 void Archive::each_block(std::uint16_t unit, const std::function<void(const mcu::Block&)>& use) {
   each_sealed(unit, [&](const Bytes& record) {
     const auto header = firmware::SecureHeader::read(record).value_or(firmware::SecureHeader{});
-    for (const KeyRing::Key& key : keys_.find(unit, header.key_number)) {
-      if (const std::optional<mcu::Block> block = mcu::open_block(record, key.key)) return use(*block);
-    }
-    if (defences_.authentication) {
-      fail(errors::store_failed,
-           "the stored block {} of unit {} is no longer authentic. Restore the store from a backup.",
-           header.serial, unit);
-    }
+    if (const auto opened = checks_.open(keys_, record, {unit, header.key_number, header.serial}))
+      return use(opened->block);
+    fail(errors::store_failed,
+         "the stored block {} of unit {} is no longer authentic. Restore the store from a backup.",
+         header.serial, unit);
   });
 }
 

@@ -19,9 +19,9 @@ bool Batch::add_envelope(const Bytes& record) {
   if (!key) return set_aside(record, tally::forged, claim);
 
   const store::Row chain_row = database_.query(
-      "INSERT INTO chains (unit, life, began_ms, start, known_end) VALUES (?, ?, ?, ?, 0) ON CONFLICT DO "
-      "UPDATE "
-      "SET start = min(start, excluded.start), began_ms = min(began_ms, excluded.began_ms) RETURNING id",
+      "INSERT INTO chains (unit, life, began_ms, start, known_end) VALUES (?, ?, ?, ?, 0) "
+      "ON CONFLICT DO UPDATE SET start = min(start, excluded.start), "
+      "began_ms = min(began_ms, excluded.began_ms) RETURNING id",
       {claim.unit, info.life, info.time_ms, info.log_start})[0];
   const std::int64_t chain = chain_row[0].integer();
   ChainEnds& ends = ends_of(chain);
@@ -36,12 +36,12 @@ bool Batch::add_envelope(const Bytes& record) {
 
 /// Blocks get ahead of their envelope whenever a broker loses that.
 void Batch::reopen_set_aside(const Claim& claim) {
-  for (const store::Row& row : database_.query(
-           "SELECT id, reason, record FROM set_aside WHERE unit = ? AND key_number = ? AND reason != ? "
-           "ORDER BY serial",
-           {claim.unit, claim.key_number, tally::conflicting})) {
+  for (const store::Row& row :
+       database_.query("SELECT id, reason, record FROM set_aside WHERE unit = ? AND key_number = ? "
+                       "AND reason != ? ORDER BY serial",
+                       {claim.unit, claim.key_number, tally::conflicting})) {
     const Bytes record = row[2].blob();
-    const std::optional<Opened> opened = open_claimed(record, claim);
+    const std::optional<OpenedBlock> opened = keys_.open(record, claim);
     if (!opened) continue;
     database_.change("DELETE FROM set_aside WHERE id = ?", {row[0]});
     --tallies_[{claim.unit, row[1].text() == tally::forged ? tally::forged : tally::unknown_key}];
@@ -50,17 +50,8 @@ void Batch::reopen_set_aside(const Claim& claim) {
   }
 }
 
-std::optional<Batch::Opened> Batch::open_claimed(const Bytes& record, const Claim& claim) {
-  for (const KeyRing::Key& key : keys_.find(claim.unit, claim.key_number)) {
-    if (std::optional<mcu::Block> block = mcu::open_block(record, key.key))
-      return Opened{std::move(*block), key.chain};
-  }
-  return std::nullopt;
-}
-
-bool Batch::add_authentic(const Bytes& record, const Claim& claim, const Opened& opened) {
-  if (!defences_.duplicate_check ||
-      (stretch_of(opened.chain, claim.serial).seen & Stretch::bit_of(claim.serial)) == 0) {
+bool Batch::add_authentic(const Bytes& record, const Claim& claim, const OpenedBlock& opened) {
+  if (!checks_.repeats_serial(opened.block, summary_of(opened.chain, claim.serial))) {
     store_block(record, opened.block, opened.chain);
     return true;
   }
@@ -79,23 +70,15 @@ bool Batch::add_block(const Bytes& record) {
   const std::optional<firmware::SecureHeader> header = firmware::SecureHeader::read(record);
   if (!header || record.size() > record_size_max) return set_aside(record, tally::malformed, {});
   const Claim claim{header->unit, header->key_number, header->serial};
-  if (const std::optional<Opened> opened = open_claimed(record, claim))
-    return add_authentic(record, claim, *opened);
-  if (!defences_.authentication) {
-    if (const auto chains = database_.query("SELECT id FROM chains WHERE unit = ?", {claim.unit});
-        !chains.empty()) {
-      store_block(record, {.unit = claim.unit, .serial = claim.serial}, chains[0][0].integer());
-      return true;
-    }
-  }
+  if (const auto opened = checks_.open(keys_, record, claim)) return add_authentic(record, claim, *opened);
   if (!keys_.find(claim.unit, claim.key_number).empty()) return set_aside(record, tally::forged, claim);
   const bool well_formed = header->version == firmware::log_format_version && header->size == record.size();
   return well_formed ? set_aside(record, tally::unknown_key, claim) : set_aside(record, tally::malformed, {});
 }
 
 void Batch::store_block(const Bytes& record, const mcu::Block& block, std::int64_t chain) {
-  Stretch& stretch = stretch_of(chain, block.serial);
-  stretch.seen |= Stretch::bit_of(block.serial);
+  Summary& summary = summary_of(chain, block.serial);
+  summary.seen |= Summary::bit_of(block.serial);
   ChainEnds& ends = ends_of(chain);
   const std::int64_t end = std::int64_t{block.serial} + 1;
   if (end <= ends.known) ++tallies_[{block.unit, tally::late}];
@@ -109,29 +92,24 @@ void Batch::store_block(const Bytes& record, const mcu::Block& block, std::int64
   }
   ++tallies_[{block.unit, tally::blocks}];
   tallies_[{block.unit, tally::samples}] += std::ssize(block.samples);
-  summarise(block, stretch);
+  summary.include(block);
+  count_faults(block);
 }
 
-void Batch::summarise(const mcu::Block& block, Stretch& stretch) {
-  const auto time_ms = static_cast<std::int64_t>(block.time_ms);
+void Batch::count_faults(const mcu::Block& block) {
   const auto note = [&](bool present, std::string_view kind) {
     if (!present) return;
     Fault& fault = faults_[{block.unit, kind}];
     ++fault.samples;
-    fault.time_ms.include(time_ms);
+    fault.time_ms.include(static_cast<std::int64_t>(block.time_ms));
   };
   for (const firmware::Sample& sample : block.samples) {
-    const bool has_temperature = sample.temperature_state == firmware::TemperatureState::valid;
-    ++stretch.samples;
-    stretch.time_ms.include(time_ms);
-    for (const std::uint16_t cell : sample.cells) stretch.cells.include(cell);
-    if (has_temperature) stretch.centidegrees.include(sample.centidegrees);
     note(sample.overvoltage != 0, "overvoltage");
     note(sample.undervoltage != 0, "undervoltage");
     note(sample.imbalanced, "imbalance");
     note(sample.too_hot, "too_hot");
     note(sample.too_cold, "too_cold");
-    note(!has_temperature, "no_valid_temperature");
+    note(sample.temperature_state != firmware::TemperatureState::valid, "no_valid_temperature");
   }
 }
 
@@ -157,13 +135,13 @@ bool Batch::set_aside(const Bytes& record, std::string_view reason, const Claim&
   return true;
 }
 
-Stretch& Batch::stretch_of(std::int64_t chain, std::uint32_t serial) {
+Summary& Batch::summary_of(std::int64_t chain, std::uint32_t serial) {
   static const std::string select =
-      fmt::format("SELECT {} FROM stretches WHERE chain = ? AND number = ?", Stretch::columns);
-  const std::uint64_t number = serial / Stretch::length;
-  const auto [entry, is_new] = stretches_.try_emplace({chain, number});
+      fmt::format("SELECT {} FROM stretches WHERE chain = ? AND number = ?", Summary::columns);
+  const std::uint64_t number = serial / Summary::length;
+  const auto [entry, is_new] = summaries_.try_emplace({chain, number});
   if (is_new) {
-    for (const store::Row& row : database_.query(select, {chain, number})) entry->second = Stretch::of(row);
+    for (const store::Row& row : database_.query(select, {chain, number})) entry->second = Summary::of(row);
   }
   return entry->second;
 }
@@ -182,7 +160,7 @@ void Batch::finish() {
   for (const auto& [chain, ends] : ends_)
     database_.change("UPDATE chains SET known_end = ?, closed_end = ? WHERE id = ?",
                      {ends.known, ends.closed, chain});
-  for (const auto& [place, each] : stretches_) {
+  for (const auto& [place, each] : summaries_) {
     database_.change("INSERT OR REPLACE INTO stretches VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                      {place.first, place.second, each.seen, each.samples, each.time_ms.low, each.time_ms.high,
                       each.cells.low, each.cells.high, each.centidegrees.low, each.centidegrees.high});
@@ -194,8 +172,8 @@ void Batch::finish() {
   }
   for (const auto& [name, fault] : faults_) {
     database_.change(
-        "INSERT INTO faults VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET samples = samples + "
-        "excluded.samples, "
+        "INSERT INTO faults VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE "
+        "SET samples = samples + excluded.samples, "
         "first_ms = min(first_ms, excluded.first_ms), last_ms = max(last_ms, excluded.last_ms)",
         {name.first, name.second, fault.samples, fault.time_ms.low, fault.time_ms.high});
   }

@@ -1,32 +1,24 @@
 #pragma once
 
-#include "daemon/passport/end_system/key_ring.hpp"
+#include "daemon/passport/end_system/block_checks.hpp"
 #include "daemon/passport/receipt.hpp"
 
 namespace cellbench::gateway {
 
-/// The records of one transaction. It gathers their summaries, so that each row is written once.
+/// A batch stores the records of one transaction. It gathers their summaries, so each row is written once.
 class Batch {
  public:
-  /// Of each reason. Past that, records are only counted.
+  /// At most this many records are set aside for each reason. Further ones are only counted.
   static constexpr std::int64_t set_aside_max = 10'000;
 
-  Batch(store::Database& database, KeyRing& keys, Defences defences)
-      : database_(database), keys_(keys), defences_(defences) {}
+  Batch(KeyRing& keys, const BlockChecks& checks)
+      : database_(keys.database()), keys_(keys), checks_(checks) {}
 
   /// Takes any bytes. Returns whether the gateway may let go of them.
   bool add(const Bytes& record);
   void finish();
 
  private:
-  struct Claim {
-    std::uint16_t unit = 0, key_number = 0;
-    std::uint32_t serial = 0;
-  };
-  struct Opened {
-    mcu::Block block;
-    std::int64_t chain;
-  };
   struct ChainEnds {
     std::int64_t known = 0, closed = 0;
   };
@@ -37,20 +29,19 @@ class Batch {
 
   bool add_envelope(const Bytes& record);
   bool add_block(const Bytes& record);
-  std::optional<Opened> open_claimed(const Bytes& record, const Claim& claim);
-  bool add_authentic(const Bytes& record, const Claim& claim, const Opened& opened);
+  bool add_authentic(const Bytes& record, const Claim& claim, const OpenedBlock& opened);
   void reopen_set_aside(const Claim& claim);
   void store_block(const Bytes& record, const mcu::Block& block, std::int64_t chain);
-  void summarise(const mcu::Block& block, Stretch& stretch);
+  void count_faults(const mcu::Block& block);
   bool set_aside(const Bytes& record, std::string_view reason, const Claim& claim);
-  Stretch& stretch_of(std::int64_t chain, std::uint32_t serial);
+  Summary& summary_of(std::int64_t chain, std::uint32_t serial);
   ChainEnds& ends_of(std::int64_t chain);
 
   store::Database& database_;
   KeyRing& keys_;
-  Defences defences_;
+  const BlockChecks& checks_;
   std::map<std::int64_t, ChainEnds> ends_;
-  std::map<std::pair<std::int64_t, std::uint64_t>, Stretch> stretches_;
+  std::map<std::pair<std::int64_t, std::uint64_t>, Summary> summaries_;
   std::map<std::pair<std::uint16_t, std::string_view>, std::int64_t> tallies_;
   std::map<std::pair<std::uint16_t, std::string_view>, Fault> faults_;
   std::map<std::string_view, std::int64_t> set_aside_;

@@ -4,10 +4,10 @@
 
 namespace cellbench::gateway {
 
-EndSystem::EndSystem(std::filesystem::path path, const mcu::Identity& identity, Defences defences,
-                     StageObserver observer)
+EndSystem::EndSystem(std::filesystem::path path, const mcu::Identity& identity, StageObserver observer,
+                     const BlockChecks& checks)
     : path_(std::move(path)),
-      defences_(defences),
+      checks_(checks),
       observer_(std::move(observer)),
       database_(path_),
       keys_(database_, identity) {
@@ -20,10 +20,10 @@ EndSystem::EndSystem(std::filesystem::path path, const mcu::Identity& identity, 
     }
   }
   // If it ran with a wrong key before, this one may open what was set aside then.
-  for (const store::Row& row : database_.query(
-           "SELECT id, unit, record FROM set_aside WHERE reason = ? AND length(record) = ? AND NOT EXISTS "
-           "(SELECT 1 FROM envelopes)",
-           {tally::unknown_key, firmware::Envelope::size})) {
+  for (const store::Row& row :
+       database_.query("SELECT id, unit, record FROM set_aside WHERE reason = ? AND length(record) = ? "
+                       "AND NOT EXISTS (SELECT 1 FROM envelopes)",
+                       {tally::unknown_key, firmware::Envelope::size})) {
     const Bytes record = row[2].blob();
     if (!firmware::open_envelope(record, identity)) continue;
     database_.transaction([&] {
@@ -43,7 +43,7 @@ std::vector<Receipt> EndSystem::take(Records records) {
   std::vector<Receipt> receipts;
   try {
     database_.transaction([&] {
-      Batch batch(database_, keys_, defences_);
+      Batch batch(keys_, checks_);
       for (const Bytes& record : records) {
         if (batch.add(record)) receipts.push_back(receipt_of(record));
       }

@@ -6,25 +6,25 @@
 
 namespace cellbench::gateway {
 
-/// Verifies and stores the records of any number of units, in whatever order and however often they come. For
-/// any thread.
+/// An end system verifies and stores the records of any number of units, in whatever order and however often
+/// they come. Any thread may use it. It reads no clock: every time that it shows comes from a record.
 class EndSystem {
  public:
-  /// Fails with `bad_usage` if the file holds records for another key.
-  EndSystem(std::filesystem::path path, const mcu::Identity& identity, Defences defences = {},
-            StageObserver observer = {});
+  /// Fails with `bad_usage` if the file holds records for another key. `checks` must outlive it.
+  EndSystem(std::filesystem::path path, const mcu::Identity& identity, StageObserver observer = {},
+            const BlockChecks& checks = BlockChecks::strict);
 
   /// Takes any bytes, in one transaction. Returns the receipts of those that the gateway may let go of.
   std::vector<Receipt> take(Records records);
-  /// Fails with `bad_request` if it is not one that the API would take.
+  /// Fails with `bad_request` if the HTTP API would refuse the assessment.
   void add_assessment(std::uint16_t unit, const Assessment& assessment);
 
-  /// What is stored now. Reading it does not hold up the intake.
-  Archive archive() const { return {path_, keys_.identity(), defences_}; }
+  /// Returns a view of what is stored now. Reading it does not hold up the intake.
+  Archive archive() const { return {path_, keys_.identity(), checks_}; }
 
  private:
   std::filesystem::path path_;
-  Defences defences_;
+  const BlockChecks& checks_;
   StageObserver observer_;
   std::mutex mutex_;
   store::Database database_;

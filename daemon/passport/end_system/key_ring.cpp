@@ -13,4 +13,11 @@ const std::vector<KeyRing::Key>& KeyRing::find(std::uint16_t unit, std::uint16_t
   return keys_[{unit, key_number}] = std::move(found);
 }
 
+std::optional<OpenedBlock> KeyRing::open(const Bytes& record, const Claim& claim) {
+  for (const Key& key : find(claim.unit, claim.key_number)) {
+    if (auto block = mcu::open_block(record, key.key)) return OpenedBlock{std::move(*block), key.chain};
+  }
+  return std::nullopt;
+}
+
 }  // namespace cellbench::gateway

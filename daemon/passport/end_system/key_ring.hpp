@@ -6,7 +6,17 @@
 
 namespace cellbench::gateway {
 
-/// The keys of the stored envelopes. Each is unwrapped on first use, and never stored.
+/// A record's header claims these values. They are not yet authentic.
+struct Claim {
+  std::uint16_t unit = 0, key_number = 0;
+  std::uint32_t serial = 0;
+};
+struct OpenedBlock {
+  mcu::Block block;
+  std::int64_t chain;
+};
+
+/// A key ring holds the keys of the stored envelopes. Each is unwrapped on first use, and never stored.
 class KeyRing {
  public:
   struct Key {
@@ -17,12 +27,14 @@ class KeyRing {
   KeyRing(store::Database& database, const mcu::Identity& identity)
       : database_(database), identity_(identity) {}
 
+  store::Database& database() { return database_; }
   const mcu::Identity& identity() const { return identity_; }
-  /// Two lives of a unit may share a key number.
+  /// Returns every match, because two lives of a unit may share a key number.
   const std::vector<Key>& find(std::uint16_t unit, std::uint16_t key_number);
-  /// For an envelope that has just been stored, after a `find` from before that.
+  std::optional<OpenedBlock> open(const Bytes& record, const Claim& claim);
+  /// Adds the key of an envelope that has just been stored. Call `find` for it before storing the envelope.
   void add(const Key& key) { keys_[{key.key.unit, key.key.info.key_number}].push_back(key); }
-  /// Never call it while a result of `find` is in use.
+  /// Drops the unwrapped keys. Never call it while a result of `find` is in use.
   void forget() { keys_.clear(); }
   std::size_t size() const { return keys_.size(); }
 

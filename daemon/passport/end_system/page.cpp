@@ -145,8 +145,8 @@ std::string chain_html(const Passport& passport) {
   for (const Passport::SetAside& each : passport.set_aside)
     refused.push_back({each.reason, fmt::format("block {}", each.serial)});
   return fmt::format(
-             "<p>{} authentic blocks with {} samples; {} missing. Duplicates dropped: {}. Late, and put in "
-             "place: {}.",
+             "<p>{} authentic blocks with {} samples; {} missing. Duplicates dropped: {}. "
+             "Late, and put in place: {}.",
              passport.count(tally::blocks), passport.count(tally::samples), passport.missing,
              passport.count(tally::duplicates), passport.count(tally::late)) +
          table_html({"Life", "Began", "Blocks", "Log"}, lives) +
@@ -169,8 +169,8 @@ std::string passport_page(const Passport& passport, bool linked, std::string_vie
   }
   if (const std::int64_t forged = passport.count(tally::forged); forged != 0) {
     body += fmt::format(
-        "<p id=forged class=failure>{} forged record(s) came in this unit's name. Nothing below comes from "
-        "them.",
+        "<p id=forged class=failure>{} forged record(s) came in this unit's name. "
+        "Nothing below comes from them.",
         forged);
   }
   if (const std::int64_t unknown = passport.count(tally::unknown_key); unknown != 0)

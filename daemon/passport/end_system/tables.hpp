@@ -1,5 +1,4 @@
-// What the end system stores. Blocks stay sealed. Beside them are summaries, from which a passport is drawn
-// without reading the blocks.
+// The end system stores blocks sealed, and beside them the summaries from which a passport is drawn.
 #pragma once
 
 #include <algorithm>
@@ -34,7 +33,7 @@ CREATE TABLE assessments (id INTEGER PRIMARY KEY, unit INTEGER NOT NULL, time_ms
 CREATE INDEX assessments_by_unit ON assessments (unit, time_ms);
 )";
 
-/// What is counted for each unit. The last four are also the reasons for setting a record aside.
+/// These are counted for each unit. The last four are also the reasons for setting a record aside.
 namespace tally {
 inline constexpr std::string_view blocks = "blocks", samples = "samples", duplicates = "duplicates",
                                   late = "late", forged = "forged", unknown_key = "unknown_key",
@@ -54,31 +53,33 @@ struct Extent {
   }
 };
 
-/// The summary of 64 serials of one chain. The order in which they came does not matter to it.
-struct Stretch {
+/// A summary covers 64 serials of one chain, whatever their order of arrival. It is a row of `stretches`.
+struct Summary {
   static constexpr std::uint64_t length = 64;
   static constexpr std::string_view columns =
       "seen, samples, first_ms, last_ms, cell_low, cell_high, temperature_low, temperature_high";
 
-  std::uint64_t seen = 0;  ///< A bit for each serial.
+  std::uint64_t seen = 0;  ///< Each stored serial has its bit set.
   std::int64_t samples = 0;
   Extent time_ms, cells, centidegrees;
 
+  void include(const mcu::Block& block) {
+    for (const firmware::Sample& sample : block.samples) {
+      ++samples;
+      time_ms.include(static_cast<std::int64_t>(block.time_ms));
+      for (const std::uint16_t cell : sample.cells) cells.include(cell);
+      if (sample.temperature_state == firmware::TemperatureState::valid)
+        centidegrees.include(sample.centidegrees);
+    }
+  }
   static std::uint64_t bit_of(std::uint32_t serial) { return std::uint64_t{1} << serial % length; }
-  static Stretch of(const store::Row& row) {
+  static Summary of(const store::Row& row) {
     return {static_cast<std::uint64_t>(row[0].integer()),
             row[1].integer(),
             {row[2].integer(), row[3].integer()},
             {row[4].integer(), row[5].integer()},
             {row[6].integer(), row[7].integer()}};
   }
-};
-
-/// Countermeasures. Only a threat scenario switches one off, to show what it is good for.
-struct Defences {
-  bool authentication = true;
-  bool duplicate_check = true;
-  bool ordering = true;
 };
 
 }  // namespace cellbench::gateway

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "daemon/host/http/address.hpp"
 #include "daemon/passport/mqtt/tls.hpp"
 #include "hil_adapters/base/random.hpp"
 
@@ -20,8 +21,8 @@ constexpr std::size_t gathered_messages_max = 256;
 /// A broker sends a few messages and waits for their acknowledgement. This long is allowed for the next few.
 constexpr Duration gathering_time = 1ms;
 constexpr Duration connect_timeout = 10s;
-constexpr Duration reconnect_rest_min = 50ms;
-constexpr Duration reconnect_rest_max = 2s;
+constexpr Duration backoff_min = 50ms;
+constexpr Duration backoff_max = 2s;
 
 MqttClient& client_at(void* self) { return *static_cast<MqttClient*>(self); }
 
@@ -34,15 +35,16 @@ std::string mosquitto_reason(int status) {
 }  // namespace
 
 std::string Broker::url() const {
-  const bool ipv6 = host.find(':') != std::string::npos;
-  return fmt::format("{}://{}:{}", tls ? "mqtts" : "mqtt", ipv6 ? '[' + host + ']' : host, port);
+  return (tls ? "mqtts://" : "mqtt://") + http::Address{.host = host, .port = port}.authority();
 }
 
-MqttClient::MqttClient(Broker broker, std::string name, std::string subscription)
+MqttClient::MqttClient(Broker broker, std::string name, std::string subscription, const bus::Clock& clock,
+                       std::shared_ptr<TlsContext> tls)
     : broker_(std::move(broker)),
       id_(std::move(name)),
       subscription_(std::move(subscription)),
-      tls_(broker_.tls ? std::make_unique<TlsContext>(broker_) : nullptr),
+      clock_(clock),
+      tls_(broker_.tls && !tls ? std::make_shared<TlsContext>(broker_) : std::move(tls)),
       session_(nullptr, mosquitto_destroy) {
   [[maybe_unused]] static const int initialised = mosquitto_lib_init();
   // A broker throws a client out when another comes with its id.
@@ -72,8 +74,8 @@ void MqttClient::set_callbacks() {
               fmt::format("it allows no subscription to {}. Check its access rules", client.subscription_);
           return;
         }
-        client.trouble_.clear();
-        client.rest_ = {};
+        client.problem_.clear();
+        client.backoff_ = {};
         client.refused_ = false;
         client.events_.acknowledged = 0;
         client.events_.subscribed = true;
@@ -109,13 +111,13 @@ void MqttClient::connect() {
     status = mosquitto_connect_async(session, broker_.host.c_str(), broker_.port, keepalive_s);
   if (status != MOSQ_ERR_SUCCESS) return drop(mosquitto_reason(status));
   fcntl(mosquitto_socket(session), F_SETFD, FD_CLOEXEC);
-  deadline_ = steady_now() + connect_timeout;
+  deadline_ = clock_.now() + connect_timeout;
 }
 
 void MqttClient::drop(const std::string& reason) {
   if (tls_ && refusal_.empty()) refusal_ = tls_->take_refusal();
   const bool was_refused = !refusal_.empty();
-  trouble_.set(was_refused ? fmt::format("no connection to the broker {}: {}.", broker_.url(), refusal_)
+  problem_.set(was_refused ? fmt::format("no connection to the broker {}: {}.", broker_.url(), refusal_)
                            : fmt::format("no connection to the broker {}: {}. Check that it runs, its "
                                          "address, and whether it speaks TLS.",
                                          broker_.url(), reason));
@@ -123,15 +125,15 @@ void MqttClient::drop(const std::string& reason) {
   refusal_.clear();
   ready_ = false;
   session_.reset();
-  rest_ = std::clamp(2 * rest_, reconnect_rest_min, reconnect_rest_max);
-  deadline_ = steady_now() + rest_;
+  backoff_ = std::clamp(2 * backoff_, backoff_min, backoff_max);
+  deadline_ = clock_.now() + backoff_;
 }
 
 bool MqttClient::work(Duration limit) {
   const int status = mosquitto_loop(session_.get(), static_cast<int>(limit / 1ms), 1);
   if (status != MOSQ_ERR_SUCCESS || !refusal_.empty() || (tls_ && tls_->has_refusal())) {
     drop(mosquitto_reason(status));
-  } else if (!ready_ && steady_now() > deadline_) {
+  } else if (!ready_ && clock_.now() > deadline_) {
     drop(fmt::format("it did not answer within {} s", connect_timeout / 1s));
   }
   return ready_;
@@ -145,21 +147,21 @@ void MqttClient::publish(const std::string& topic, ByteView payload) {
   if (status != MOSQ_ERR_SUCCESS) drop(mosquitto_reason(status));
 }
 
-MqttClient::Events MqttClient::poll(Duration limit, const Bell& bell) {
-  if (!session_ && steady_now() >= deadline_) connect();
+MqttClient::Events MqttClient::poll(Duration limit, const WakeSignal& wake) {
+  if (!session_ && clock_.now() >= deadline_) connect();
   if (!session_) {
-    bell.wait(std::min(limit, reconnect_rest_min));
+    wake.wait(std::min(limit, backoff_min));
   } else if (!ready_) {
     // The library may return at once during a handshake.
-    if (!work(limit) && session_) bell.wait(1ms, mosquitto_socket(session_.get()), POLLIN);
+    if (!work(limit) && session_) wake.wait(1ms, mosquitto_socket(session_.get()), POLLIN);
   } else {
     const auto await = [&](Duration time) {
-      return bell.wait(time, mosquitto_socket(session_.get()),
+      return wake.wait(time, mosquitto_socket(session_.get()),
                        mosquitto_want_write(session_.get()) ? POLLIN | POLLOUT : POLLIN);
     };
     await(limit);
-    const Instant end = steady_now() + limit;
-    while (work({}) && events_.messages.size() < gathered_messages_max && steady_now() < end + limit &&
+    const Duration end = clock_.now() + limit;
+    while (work({}) && events_.messages.size() < gathered_messages_max && clock_.now() < end + limit &&
            await(events_.messages.size() > 1 ? gathering_time : Duration{})) {
     }
   }

@@ -7,8 +7,9 @@
 
 namespace cellbench::gateway {
 
-BrokerUplink::BrokerUplink(const Broker& broker, const std::string& name, StageObserver observer)
-    : client_(broker, name, fmt::format("{}/confirm/{}", broker.topic, name)),
+BrokerUplink::BrokerUplink(const Broker& broker, const std::string& name, StageObserver observer,
+                           const bus::Clock& clock)
+    : client_(broker, name, fmt::format("{}/confirm/{}", broker.topic, name), clock),
       block_topic_(fmt::format("{}/up/{}/block", broker.topic, name)),
       envelope_topic_(fmt::format("{}/up/{}/envelope", broker.topic, name)),
       observer_(std::move(observer)) {}
@@ -20,8 +21,8 @@ void BrokerUplink::send(Records records) {
   }
 }
 
-Uplink::News BrokerUplink::listen(Duration limit, const Bell& bell) {
-  MqttClient::Events events = client_.poll(limit, bell);
+Uplink::News BrokerUplink::listen(Duration limit, const WakeSignal& wake) {
+  MqttClient::Events events = client_.poll(limit, wake);
   if (events.subscribed) unacknowledged_.clear();
   for (; events.acknowledged != 0 && !unacknowledged_.empty(); --events.acknowledged) {
     if (observer_) observer_(Stage::at_broker, unacknowledged_.front());
@@ -35,20 +36,20 @@ Uplink::News BrokerUplink::listen(Duration limit, const Bell& bell) {
   return news;
 }
 
-BrokerIntake::BrokerIntake(const Broker& broker, EndSystem& end_system)
+BrokerIntake::BrokerIntake(const Broker& broker, EndSystem& end_system, const bus::Clock& clock)
     : topic_(broker.topic),
       end_system_(end_system),
-      client_(broker, "end-system", broker.topic + "/up/+/+"),
-      pump_([this](Duration limit) { turn(limit); }) {}
+      client_(broker, "end-system", broker.topic + "/up/+/+", clock),
+      worker_([this](Duration limit) { turn(limit); }) {}
 
 std::string BrokerIntake::problem() const {
-  const std::string own = pump_.problem();
+  const std::string own = worker_.problem();
   return own.empty() ? client_.problem() : own;
 }
 
 void BrokerIntake::turn(Duration limit) {
   std::map<std::string, std::vector<Bytes>> by_gateway;
-  for (MqttClient::Message& message : client_.poll(limit, bell_).messages) {
+  for (MqttClient::Message& message : client_.poll(limit, wake_).messages) {
     const std::vector<std::string_view> levels = http::split(message.topic, '/');
     if (levels.size() < 2) continue;
     by_gateway[std::string(levels[levels.size() - 2].substr(0, gateway_name_size_max))].push_back(

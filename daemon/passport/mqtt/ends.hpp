@@ -1,4 +1,4 @@
-// The two ends of the way through a broker.
+// The gateway and the end system meet at a broker, on these topics:
 //
 //   TOPIC/up/GATEWAY/block, TOPIC/up/GATEWAY/envelope    one record, as it is
 //   TOPIC/confirm/GATEWAY                                receipts
@@ -15,12 +15,13 @@ inline constexpr std::size_t gateway_name_size_max = 64;
 
 class BrokerUplink final : public Uplink {
  public:
-  BrokerUplink(const Broker& broker, const std::string& name, StageObserver observer = {});
+  BrokerUplink(const Broker& broker, const std::string& name, StageObserver observer = {},
+               const bus::Clock& clock = host_clock());
 
   bool connected() const override { return client_.ready(); }
   bool busy() const override { return !unacknowledged_.empty(); }
   void send(Records records) override;
-  News listen(Duration limit, const Bell& bell) override;
+  News listen(Duration limit, const WakeSignal& wake) override;
   std::string problem() const override { return client_.problem(); }
 
  private:
@@ -30,10 +31,10 @@ class BrokerUplink final : public Uplink {
   std::deque<Receipt> unacknowledged_;
 };
 
-/// Feeds an end system from the broker, in a thread of its own, and confirms what it has stored.
+/// The intake's thread feeds an end system from the broker, and confirms what that has stored.
 class BrokerIntake {
  public:
-  BrokerIntake(const Broker& broker, EndSystem& end_system);
+  BrokerIntake(const Broker& broker, EndSystem& end_system, const bus::Clock& clock = host_clock());
 
   bool ready() const { return client_.ready(); }
   bool refused() const { return client_.refused(); }
@@ -45,8 +46,8 @@ class BrokerIntake {
   std::string topic_;
   EndSystem& end_system_;
   MqttClient client_;
-  Bell bell_;
-  Pump pump_;
+  WakeSignal wake_;
+  Worker worker_;
 };
 
 }  // namespace cellbench::gateway

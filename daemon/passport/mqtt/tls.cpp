@@ -51,7 +51,7 @@ TlsContext::TlsContext(const Broker& broker) : context_(SSL_CTX_new(TLS_client_m
   SSL_CTX_set_app_data(handle(), &refusal_);
   SSL_CTX_set_info_callback(handle(), note_alert);
   SSL_CTX_set_default_passwd_cb(handle(), [](char*, int, int, void*) { return 0; });  // Never ask a terminal.
-  if (broker.check_certificate) SSL_CTX_set_verify(handle(), SSL_VERIFY_PEER, note_bad_certificate);
+  SSL_CTX_set_verify(handle(), SSL_VERIFY_PEER, note_bad_certificate);
   X509_VERIFY_PARAM* expected = SSL_CTX_get0_param(handle());
   if (X509_VERIFY_PARAM_set1_ip_asc(expected, broker.host.c_str()) != 1)
     X509_VERIFY_PARAM_set1_host(expected, broker.host.c_str(), 0);
@@ -76,32 +76,6 @@ void TlsContext::load_files(const Broker& broker) {
   if (X509_cmp_current_time(X509_get0_notAfter(SSL_CTX_get0_certificate(handle()))) < 0)
     fail(errors::bad_certificate, "{} has expired. Renew it, or check the clock.",
          broker.certificate.string());
-}
-
-void write_trial_certificate(const std::filesystem::path& path, const std::string& host, Duration end) {
-  const std::unique_ptr<EVP_PKEY, void (*)(EVP_PKEY*)> key(EVP_PKEY_Q_keygen(nullptr, nullptr, "EC", "P-256"),
-                                                           EVP_PKEY_free);
-  const std::unique_ptr<X509, void (*)(X509*)> made(X509_new(), X509_free);
-  const std::unique_ptr<X509_EXTENSION, void (*)(X509_EXTENSION*)> names(
-      X509V3_EXT_conf_nid(nullptr, nullptr, NID_subject_alt_name, ("IP:" + host).c_str()),
-      X509_EXTENSION_free);
-  const std::unique_ptr<BIO, void (*)(BIO*)> file(BIO_new_file(path.c_str(), "w"), BIO_free_all);
-  X509* certificate = made.get();
-  X509_set_version(certificate, X509_VERSION_3);
-  X509_gmtime_adj(X509_getm_notBefore(certificate), (end - 24h) / 1s);
-  X509_gmtime_adj(X509_getm_notAfter(certificate), end / 1s);
-  const std::string stem = path.stem();
-  const Bytes name(stem.begin(), stem.end());
-  X509_NAME_add_entry_by_txt(X509_get_subject_name(certificate), "CN", MBSTRING_ASC, name.data(),
-                             static_cast<int>(name.size()), -1, 0);
-  X509_set_issuer_name(certificate, X509_get_subject_name(certificate));
-  if (!key || !names || !file || X509_set_pubkey(certificate, key.get()) == 0 ||
-      X509_add_ext(certificate, names.get(), -1) == 0 ||
-      X509_sign(certificate, key.get(), EVP_sha256()) == 0 ||
-      PEM_write_bio_X509(file.get(), certificate) == 0 ||
-      PEM_write_bio_PrivateKey(file.get(), key.get(), nullptr, nullptr, 0, nullptr, nullptr) == 0) {
-    fail(errors::write_failed, "cannot write a certificate to {}.", path.string());
-  }
 }
 
 }  // namespace cellbench::gateway

@@ -10,7 +10,7 @@ struct ssl_ctx_st;
 
 namespace cellbench::gateway {
 
-/// TLS towards a broker. It is our own, because libmosquitto's does not say why a handshake failed.
+/// This context checks the broker's certificate. Unlike libmosquitto's, it says why a handshake failed.
 class TlsContext {
  public:
   /// Fails with `bad_certificate`.
@@ -20,7 +20,7 @@ class TlsContext {
 
   ssl_ctx_st* handle() const { return context_.get(); }
   bool has_refusal() const { return !refusal_.empty(); }
-  /// Why either side refused the other since the last call, or nothing.
+  /// Returns why either side refused the other since the last call, or an empty text.
   std::string take_refusal() { return std::exchange(refusal_, {}); }
 
  private:
@@ -29,9 +29,5 @@ class TlsContext {
   std::unique_ptr<ssl_ctx_st, void (*)(ssl_ctx_st*)> context_;
   std::string refusal_;
 };
-
-/// Writes a self-signed certificate and its key into one PEM file. It is for `host`, an IP address, and is
-/// valid for the day up to `end` from now.
-void write_trial_certificate(const std::filesystem::path& path, const std::string& host, Duration end);
 
 }  // namespace cellbench::gateway

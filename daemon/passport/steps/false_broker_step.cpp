@@ -1,3 +1,6 @@
+#include <openssl/ssl.h>
+#include <openssl/x509v3.h>
+
 #include "daemon/host/http/network.hpp"
 #include "daemon/passport/mqtt/tls.hpp"
 #include "daemon/passport/steps/scratch_folder.hpp"
@@ -10,15 +13,41 @@ inline constexpr ErrorCode false_broker_trusted{"false_broker_trusted", Blame::d
 namespace cellbench::steps {
 namespace {
 
+/// Writes a self-signed certificate for the IP address `host`, with its key. Its one day ends `end` from now.
+void write_trial_certificate(const std::filesystem::path& path, const std::string& host, Duration end) {
+  const std::unique_ptr<EVP_PKEY, void (*)(EVP_PKEY*)> key(EVP_PKEY_Q_keygen(nullptr, nullptr, "EC", "P-256"),
+                                                           EVP_PKEY_free);
+  const std::unique_ptr<X509, void (*)(X509*)> made(X509_new(), X509_free);
+  const std::unique_ptr<X509_EXTENSION, void (*)(X509_EXTENSION*)> names(
+      X509V3_EXT_conf_nid(nullptr, nullptr, NID_subject_alt_name, ("IP:" + host).c_str()),
+      X509_EXTENSION_free);
+  const std::unique_ptr<BIO, void (*)(BIO*)> file(BIO_new_file(path.c_str(), "w"), BIO_free_all);
+  X509* certificate = made.get();
+  X509_set_version(certificate, X509_VERSION_3);
+  X509_gmtime_adj(X509_getm_notBefore(certificate), (end - 24h) / 1s);
+  X509_gmtime_adj(X509_getm_notAfter(certificate), end / 1s);
+  const std::string stem = path.stem();
+  const Bytes name(stem.begin(), stem.end());
+  X509_NAME_add_entry_by_txt(X509_get_subject_name(certificate), "CN", MBSTRING_ASC, name.data(),
+                             static_cast<int>(name.size()), -1, 0);
+  X509_set_issuer_name(certificate, X509_get_subject_name(certificate));
+  if (!key || !names || !file || X509_set_pubkey(certificate, key.get()) == 0 ||
+      X509_add_ext(certificate, names.get(), -1) == 0 ||
+      X509_sign(certificate, key.get(), EVP_sha256()) == 0 ||
+      PEM_write_bio_X509(file.get(), certificate) == 0 ||
+      PEM_write_bio_PrivateKey(file.get(), key.get(), nullptr, nullptr, 0, nullptr, nullptr) == 0) {
+    fail(errors::write_failed, "cannot write a certificate to {}.", path.string());
+  }
+}
+
 void run_false_broker(StepContext& step) {
   const std::string host = "127.0.0.1";
   const Value& flaw = step.args()["certificate"];
   const ScratchFolder folder;
   const std::filesystem::path shown = folder / "impostor.pem";
   const std::filesystem::path trusted = flaw.is("stranger") ? folder / "broker.pem" : shown;
-  gateway::write_trial_certificate(shown, flaw.is("wrong_name") ? "127.0.0.2" : host,
-                                   flaw.is("expired") ? -1h : 1h);
-  if (trusted != shown) gateway::write_trial_certificate(trusted, host, 1h);
+  write_trial_certificate(shown, flaw.is("wrong_name") ? "127.0.0.2" : host, flaw.is("expired") ? -1h : 1h);
+  if (trusted != shown) write_trial_certificate(trusted, host, 1h);
 
   std::size_t heard = 0;
   http::Loop loop;
@@ -26,18 +55,19 @@ void run_false_broker(StepContext& step) {
       loop, {.host = host, .tls = true}, {shown, shown}, [&](const std::shared_ptr<http::Socket>& socket) {
         socket->read([&heard, socket](std::string_view bytes) { heard += bytes.size(); });
       });
-  gateway::MqttClient client({.host = host,
-                              .port = address.port,
-                              .tls = true,
-                              .authority = trusted,
-                              .check_certificate = step.args()["check_certificate"].boolean()},
-                             "gateway", "confirm");
-  const gateway::Bell bell;
+  const gateway::Broker impostor{.host = host, .port = address.port, .tls = true, .authority = trusted};
+  std::shared_ptr<gateway::TlsContext> weakened;
+  if (!step.args()["check_certificate"].boolean()) {
+    weakened = std::make_shared<gateway::TlsContext>(impostor);
+    SSL_CTX_set_verify(weakened->handle(), SSL_VERIFY_NONE, nullptr);
+  }
+  gateway::MqttClient client(impostor, "gateway", "confirm", gateway::host_clock(), weakened);
+  const gateway::WakeSignal wake;
   for (const auto deadline = gateway::steady_now() + 60s; heard == 0 && !client.refused();) {
     step.checkpoint();
     if (gateway::steady_now() > deadline)
       fail(errors::internal_error, "the gateway never reached the false broker: {}", client.problem());
-    client.poll(1ms, bell);
+    client.poll(1ms, wake);
     loop.run_one(1ms);
   }
   if (heard != 0) {
@@ -52,8 +82,8 @@ void run_false_broker(StepContext& step) {
 StepType false_broker_step() {
   return {.name = "false_broker",
           .summary =
-              "Has the gateway's MQTT client call an impostor on loopback, and passes if it refuses the "
-              "certificate.",
+              "Has the gateway's MQTT client call an impostor on loopback, "
+              "and passes if it refuses the certificate.",
           .arguments = {schema::choice("certificate", "What is wrong with the impostor's.",
                                        {"stranger", "expired", "wrong_name"})
                             .required(),

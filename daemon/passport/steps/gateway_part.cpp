@@ -1,6 +1,6 @@
 #include "daemon/passport/steps/gateway_part.hpp"
 
-#include "daemon/passport/steps/uplinks.hpp"
+#include "daemon/passport/gateway_section.hpp"
 #include "hil_adapters/base/log.hpp"
 
 namespace cellbench::steps {
@@ -59,12 +59,13 @@ gateway::StageObserver GatewayPart::observer() {
 
 gateway::EndSystem& GatewayPart::end_system() {
   if (!end_system_)
-    end_system_.emplace(folder_ / "end-system.db", mcu_.keys().end_system, options_.defences, observer());
+    end_system_.emplace(folder_ / "end-system.db", mcu_.keys().end_system, observer(),
+                        options_.checks.chosen());
   return *end_system_;
 }
 
 std::unique_ptr<gateway::Uplink> GatewayPart::own_uplink(std::string& way) {
-  std::optional<gateway::Broker> broker = broker_of(bench_.file());
+  std::optional<gateway::Broker> broker = gateway::broker_of(bench_.file());
   way = broker ? broker->url() : "direct";
   if (!broker) return gateway::direct_uplink(end_system());
   // Topics of its own keep the scenario apart from other runs, and from a daemon's end system.
@@ -99,7 +100,7 @@ std::string GatewayPart::start(const Options& options) {
   const engine::Value& section = bench_.file()["gateway"];
   std::string way = options.remote ? section[section.has("broker") ? "broker" : "push"].text() : "";
   auto tap = std::make_unique<gateway::Tap>(
-      options.remote ? remote_uplink(bench_.file(), observer()) : own_uplink(way),
+      options.remote ? gateway::remote_uplink(bench_.file(), observer()) : own_uplink(way),
       SeededRandom(bench_.seed(), "uplink attacker"));
   tap_ = tap.get();
   gateway_.emplace(options.remote ? section["spool"].path() : folder_ / "spool.db", options.spool_limit,

@@ -6,7 +6,8 @@
 #include "daemon/passport/mqtt/ends.hpp"
 #include "daemon/passport/steps/hop_clock.hpp"
 #include "daemon/passport/steps/scratch_folder.hpp"
-#include "daemon/passport/tap.hpp"
+#include "daemon/passport/steps/tap.hpp"
+#include "daemon/passport/steps/weakened_checks.hpp"
 #include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::errors {
@@ -17,7 +18,7 @@ inline constexpr ErrorCode not_delivered{"not_delivered", Blame::bench};
 
 namespace cellbench::steps {
 
-/// A scenario's gateway and end system: `gateway_of(step)`. It leaves passport pages in the result folder.
+/// This part holds a scenario's gateway and end system. It leaves passport pages in the result folder.
 ///
 ///   LogPart -> gateway -> tap -> broker, if the bench has one -> end system
 class GatewayPart {
@@ -25,10 +26,10 @@ class GatewayPart {
   struct Options {
     bool remote = false;  ///< The end system is a daemon's.
     std::size_t spool_limit = 0;
-    Duration timeout{};     ///< For any sign of progress.
+    Duration timeout{};     ///< A wait fails after this long without progress.
     bool lockstep = false;  ///< Each record is confirmed before the next is made.
     bool encryption = true;
-    gateway::Defences defences;
+    WeakenedChecks checks;
   };
 
   explicit GatewayPart(bench::Bench& bench);
@@ -38,10 +39,10 @@ class GatewayPart {
 
   /// From now on the controller's records go to the gateway. Returns the way that they take.
   std::string start(const Options& options);
-  /// The scenario's own, made on first use. It takes assessments also where no gateway feeds it.
+  /// Returns the scenario's own end system, made on first use. It takes assessments even without a gateway.
   gateway::EndSystem& end_system();
 
-  // The rest is for after `start`.
+  // Call the following only after `start`.
   /// Waits while the spool is full, and fails with `spool_full` if it stays so.
   void offer(gateway::Records records);
   /// Waits until all is confirmed, or fails with `not_delivered`.
@@ -51,20 +52,20 @@ class GatewayPart {
   HopClock& hops() { return hops_; }
   const Options& options() const { return options_; }
   std::uint64_t push_backs() const { return push_backs_; }
-  /// By unit: the blocks that the gateway acknowledged, if the end system is the scenario's own.
+  /// Returns each unit's blocks that the gateway acknowledged, if the end system is the scenario's own.
   const std::map<std::uint16_t, std::vector<gateway::Receipt>>& acknowledged() const { return acknowledged_; }
 
-  /// Has the tap listen, and notes from now on what it must not hear.
+  /// Makes the tap listen, and notes from now on the plaintext that it must not hear.
   void eavesdrop();
   const std::vector<Bytes>& secrets() const { return secrets_; }
-  /// A unit number that neither the controller nor an earlier call has.
+  /// Returns a unit number that neither the controller nor an earlier call has.
   std::uint16_t spare_unit();
 
  private:
   std::unique_ptr<gateway::Uplink> own_uplink(std::string& way);
   gateway::StageObserver observer();
   void forward(const mcu::Record& record);
-  /// False if the spool did not shrink for `timeout`.
+  /// Returns false if the spool did not shrink for `timeout`.
   bool drain_to(std::size_t size, const std::function<void()>& checkpoint);
   void write_pages();
 

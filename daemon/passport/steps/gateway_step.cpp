@@ -15,14 +15,16 @@ void run_gateway(StepContext& step) {
     step.warn(fmt::format("The defence `{}` is switched off.", defence.key()));
   }
   const Value& limit = args.has("spool_limit") ? args["spool_limit"] : bench.file()["gateway"]["spool_limit"];
+  WeakenedChecks checks;
+  checks.authentication = defences["authentication"].boolean();
+  checks.duplicate_check = defences["duplicate_check"].boolean();
+  checks.ordering = defences["ordering"].boolean();
   step.fact("way", gateway_of(step).start({.remote = args["end_system"].is("remote"),
                                            .spool_limit = limit.as<std::size_t>(),
                                            .timeout = args["patience"].duration(),
                                            .lockstep = args["lockstep"].boolean(),
                                            .encryption = defences["encryption"].boolean(),
-                                           .defences = {defences["authentication"].boolean(),
-                                                        defences["duplicate_check"].boolean(),
-                                                        defences["ordering"].boolean()}}));
+                                           .checks = checks}));
 }
 
 }  // namespace
@@ -33,8 +35,8 @@ StepType gateway_step() {
   };
   return {.name = "gateway",
           .summary =
-              "Starts a gateway, which spools every later record of the controller and forwards it to an end "
-              "system.",
+              "Starts a gateway, which spools every later record of the controller "
+              "and forwards it to an end system.",
           .arguments =
               {schema::choice("end_system",
                               "The scenario's own, behind the bench's broker if it has one; or a daemon's.",

@@ -8,7 +8,7 @@
 
 namespace cellbench::steps {
 
-/// When each record first reached each stage, by the host's clock. For any thread.
+/// This notes when each record first reached each stage, by the host's clock. Any thread may use it.
 class HopClock {
  public:
   using Times = std::map<gateway::Stage, gateway::Instant>;
@@ -24,7 +24,7 @@ class HopClock {
       times_[place->second].emplace(stage, now);
   }
 
-  /// Of the first `records_max` since the last call, in their order.
+  /// Returns the times of the first `records_max` records since the last call, in their order.
   std::vector<Times> take() {
     const std::scoped_lock lock(mutex_);
     places_.clear();

@@ -26,8 +26,8 @@ void compare_stored(gateway::Archive& archive, std::uint16_t unit,
   archive.each_sealed(unit, [&](const Bytes& record) { stored.push_back(gateway::receipt_of(record)); });
   if (stored == acknowledged) return;
   fail(errors::passport_differs,
-       "the gateway acknowledged {} block(s) of unit {}, and the end system has {}. They differ from number "
-       "{} on.",
+       "the gateway acknowledged {} block(s) of unit {}, and the end system has {}. "
+       "They differ from number {} on.",
        acknowledged.size(), unit, stored.size(),
        std::ranges::mismatch(stored, acknowledged).in1 - stored.begin() + 1);
 }

@@ -1,7 +1,7 @@
 #include "daemon/service/server/acquisition.hpp"
 
 #include "daemon/controller/keys/key_file.hpp"
-#include "daemon/passport/steps/uplinks.hpp"
+#include "daemon/passport/gateway_section.hpp"
 #include "daemon/service/server/encoding.hpp"
 
 namespace cellbench::server {
@@ -17,10 +17,10 @@ Acquisition::Acquisition(const Settings& settings) {
   if (!settings.end_system_key.empty()) {
     end_system_.emplace(settings.state / "end-system.db",
                         mcu::load_identity(settings.end_system_key, mcu::Role::end_system));
-    if (const auto broker = steps::broker_of(file)) intake_.emplace(*broker, *end_system_);
+    if (const auto broker = gateway::broker_of(file)) intake_.emplace(*broker, *end_system_);
   }
   if (!settings.gateway) return;
-  std::unique_ptr<gateway::Uplink> uplink = steps::remote_uplink(file);
+  std::unique_ptr<gateway::Uplink> uplink = gateway::remote_uplink(file);
   if (!uplink && !end_system_)
     fail(errors::bad_usage,
          "the gateway has nowhere to send to. Give --end-system, or --uplink with a `broker` or `push`.");

@@ -1,4 +1,4 @@
-#include "daemon/passport/pump.hpp"
+#include "daemon/passport/worker.hpp"
 
 #include <poll.h>
 #include <sys/eventfd.h>
@@ -10,45 +10,51 @@
 
 namespace cellbench::gateway {
 
-Bell::Bell() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+const bus::Clock& host_clock() {
+  static const StopFlag never_set;
+  static const bus::SystemClock clock(never_set);
+  return clock;
+}
+
+WakeSignal::WakeSignal() : event_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
   if (!event_) fail(errors::internal_error, "too many files are open. Raise the limit with `ulimit -n`.");
 }
 
-void Bell::ring() const { eventfd_write(event_.get(), 1); }
+void WakeSignal::notify() const { eventfd_write(event_.get(), 1); }
 
-bool Bell::wait(Duration limit, int socket, short events) const {
+bool WakeSignal::wait(Duration limit, int socket, short events) const {
   std::array<pollfd, 2> watched{{{event_.get(), POLLIN, 0}, {socket, events, 0}}};
   poll(watched.data(), watched.size(), static_cast<int>(limit / 1ms));
-  if (eventfd_t rings = 0; watched[0].revents != 0) eventfd_read(event_.get(), &rings);
+  if (eventfd_t notices = 0; watched[0].revents != 0) eventfd_read(event_.get(), &notices);
   return watched[1].revents != 0;
 }
 
-void Trouble::set(const std::string& text) {
+void CurrentProblem::set(const std::string& text) {
   const std::scoped_lock lock(mutex_);
   if (text != text_ && !text.empty()) logging::warning("{}", text);
   text_ = text;
 }
 
-std::string Trouble::text() const {
+std::string CurrentProblem::text() const {
   const std::scoped_lock lock(mutex_);
   return text_;
 }
 
-Pump::Pump(std::function<void(Duration)> turn)
+Worker::Worker(std::function<void(Duration)> turn)
     : thread_([this, turn = std::move(turn)] {
         constexpr Duration turn_time = 100ms;
         while (!ending_) {
           try {
             turn(turn_time);
-            trouble_.clear();
+            problem_.clear();
           } catch (const std::exception& error) {
-            trouble_.set(error.what());
+            problem_.set(error.what());
             std::this_thread::sleep_for(turn_time);
           }
         }
       }) {}
 
-Pump::~Pump() {
+Worker::~Worker() {
   ending_ = true;
   thread_.join();
 }

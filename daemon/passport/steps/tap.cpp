@@ -1,4 +1,4 @@
-#include "daemon/passport/tap.hpp"
+#include "daemon/passport/steps/tap.hpp"
 
 namespace cellbench::gateway {
 

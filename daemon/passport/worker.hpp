@@ -1,0 +1,60 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "hil_adapters/base/files.hpp"
+#include "hil_adapters/bus/clock.hpp"
+
+namespace cellbench::gateway {
+
+/// Returns the host's monotonic clock, which any thread may read.
+const bus::Clock& host_clock();
+
+/// One thread uses this signal to end another thread's wait, or its next one.
+class WakeSignal {
+ public:
+  WakeSignal();
+  void notify() const;
+  /// Waits for `notify`, for `limit` to pass, or for poll's `events` on `socket` unless that is -1. Returns
+  /// whether the socket is ready.
+  bool wait(Duration limit, int socket = -1, short events = 0) const;
+
+ private:
+  Descriptor event_;
+};
+
+/// This text says what keeps a component from working. Any thread may use it, and each change is logged.
+class CurrentProblem {
+ public:
+  void set(const std::string& text);
+  void clear() { set({}); }
+  std::string text() const;
+
+ private:
+  mutable std::mutex mutex_;
+  std::string text_;
+};
+
+/// A worker's thread calls `turn` again and again, with the longest time that it may wait. If a turn throws,
+/// the error is logged and the next turn follows after a pause.
+class Worker {
+ public:
+  explicit Worker(std::function<void(Duration)> turn);
+  Worker(const Worker&) = delete;
+  Worker& operator=(const Worker&) = delete;
+  ~Worker();
+
+  /// Returns why the last turn failed, or an empty text.
+  std::string problem() const { return problem_.text(); }
+
+ private:
+  CurrentProblem problem_;
+  std::atomic<bool> ending_ = false;
+  std::thread thread_;
+};
+
+}  // namespace cellbench::gateway

@@ -1,0 +1,1 @@
+cellbench_test(passport USES passport Threads::Threads)

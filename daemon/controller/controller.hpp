@@ -1,4 +1,4 @@
-// The gateway's side of the controller's command set.
+// This is the gateway's side of the controller's command set.
 #pragma once
 
 #include "daemon/controller/link/link.hpp"
@@ -17,7 +17,7 @@ inline constexpr ErrorCode key_update_refused{"key_update_refused", Blame::devic
 
 namespace cellbench::mcu {
 
-/// What a controller says of itself. None of it is authentic.
+/// A controller says this of itself. None of it is authentic.
 struct Hello {
   std::uint32_t boots = 0;
   firmware::DeviceId device{};
@@ -30,21 +30,21 @@ struct Hello {
 
 struct NtcStatus {
   firmware::TemperatureState state{};
-  std::uint16_t duty = 0;  ///< Out of firmware::pwm_full_scale.
+  std::uint16_t duty = 0;  ///< The full scale is firmware::pwm_full_scale.
 };
 
-/// As the enumerators are spelled, or "unknown".
+/// These return the enumerator's name, or "unknown".
 std::string_view to_string(firmware::TemperatureState state);
 std::string_view to_string(firmware::Entropy entropy);
 std::string_view to_string(firmware::FaultCode code);
-/// One line.
+/// Describes the fault in one line.
 std::string describe(const firmware::Fault& fault);
 
 /// Any call may fail as Link::exchange does, and with `mcu_refused` or `mcu_bad_reply`. One that needs the
 /// session fails with `mcu_was_reset` if the controller has lost it; open another.
 class Controller {
  public:
-  /// Sends nothing. Both must outlive it.
+  /// Sends nothing. `link` and `random` must outlive the object.
   Controller(Link& link, RandomSource& random) : link_(link), random_(random) {}
 
   Link& link() { return link_; }
@@ -55,11 +55,11 @@ class Controller {
   std::uint16_t open_session(const Identity& gateway);
   bool has_session() const { return session_.has_value(); }
 
-  /// Any command, a module's too, outside the session. Returns the reply's body.
+  /// Sends any command, also a module's, outside the session. Returns the reply's body.
   Bytes call_plain(Command command, ByteView arguments = {}, Work work = Work::light);
-  /// The same within the session, which all below need.
+  /// Sends a command within the session. Every call below needs the session too.
   Bytes call(Command command, ByteView arguments = {}, Work work = Work::light);
-  /// As `call`, but the command's own refusal is returned.
+  /// Works like `call`, but returns the command's own refusal instead of failing.
   Reply try_call(Command command, ByteView arguments = {}, Work work = Work::light);
 
   /// Ends the session. With `erase` the controller also forgets its keys, counters and faults.
@@ -69,15 +69,15 @@ class Controller {
   std::vector<firmware::Fault> faults();
   /// Adds what a full discharge delivered to the history that is read off the vehicle.
   void record_capacity(std::uint32_t mah);
-  /// Whether a reader may send updates, and whether the controller sleeps deeply when idle.
+  /// Sets whether a reader may send updates, and whether the controller sleeps deeply when idle.
   void shelve(bool two_way, bool sleep);
 
   /// Returns the envelope. With `resume`, the log that is open goes on under a new key.
   Record start_log(const firmware::Certificate& recipient, Suite suite, std::uint64_t time_ms,
                    bool resume = false);
-  /// It goes into the next block.
+  /// Sets the metadata that goes into the next block.
   void set_metadata(ByteView metadata);
-  /// One sample for each module, with the temperature last set.
+  /// Returns a sealed block with one sample for each module, and the temperature that was last set.
   Record log(std::span<const firmware::Cells> modules, std::int32_t current_ma = 0,
              std::uint16_t subsystem = 0);
   Record close_log();
@@ -86,8 +86,8 @@ class Controller {
   NtcStatus set_temperature(double degc, bool trusted);
   NtcStatus read_ntc();
 
-  /// The two halves of `try_call`, for playing an attacker between them: the arguments of `secured`, and the
-  /// content of the reply to the latest of those, if it is authentic.
+  /// These split `try_call`, so that a step can play an attacker in between. `seal` makes the arguments of
+  /// the command `secured`, and `unseal` opens the reply to the latest one if it is authentic.
   Bytes seal(Command command, ByteView arguments = {});
   std::optional<Reply> unseal(Bytes message) const;
 

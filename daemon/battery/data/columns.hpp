@@ -1,4 +1,4 @@
-// Which column of a cycler's export holds what, and in which unit.
+// These functions find which column of a cycler's export holds what, and in which unit.
 #pragma once
 
 #include <array>
@@ -15,10 +15,10 @@ namespace cellbench::battery {
 enum class Role : std::uint8_t { time, current, voltage, temperature };
 inline constexpr std::array<Role, 4> all_roles{Role::time, Role::current, Role::voltage, Role::temperature};
 
-/// Also the name of the option that picks its column.
+/// Returns the role's name, which is also the name of the option that picks its column.
 std::string_view to_string(Role role);
 
-/// From a unit to seconds, amperes, volts or degrees Celsius.
+/// A scale converts from a unit to seconds, amperes, volts or degrees Celsius.
 struct Scale {
   double factor = 1;
   double offset = 0;
@@ -26,7 +26,7 @@ struct Scale {
 
 std::optional<Scale> scale_of(Role role, std::string_view unit);
 
-/// "Voltage (mV)", "voltage_mv", "Ewe/V" and so on, taken apart. The name is a `plain_word`.
+/// A heading such as "Voltage (mV)", "voltage_mv" or "Ewe/V" has these parts. The name is a `plain_word`.
 struct Heading {
   std::string name;
   std::string unit;
@@ -34,15 +34,15 @@ struct Heading {
 
 Heading read_heading(std::string_view text, Role role);
 
-/// The columns that fit the role best: one if it is clear, several if the user must choose.
-/// With `wanted`, those that bear that name.
+/// Returns the columns that fit the role best: one if it is clear, several if the user must choose. With
+/// `wanted`, it returns those that bear that name.
 std::vector<std::size_t> find_columns(const Fields& headings, Role role, std::string_view wanted);
 
-/// A maker whose conventions are known.
+/// This describes a maker of cyclers whose conventions are known.
 struct Cycler {
-  std::string_view name;  ///< Empty for our own format.
+  std::string_view name;  ///< It is empty for our own format.
   double discharge_sign;
-  /// A column that says C or D where the current has no sign, or empty.
+  /// This column says C or D where the current has no sign. The name is empty if there is no such column.
   std::string_view state_column;
 };
 

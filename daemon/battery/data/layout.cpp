@@ -61,8 +61,8 @@ class LayoutFinder {
     }
     if (best.second == 0) {
       refuse(
-          "found no header with three or more columns. The file needs time_s,current_a,voltage_v or the "
-          "like.");
+          "found no header with three or more columns. "
+          "The file needs time_s,current_a,voltage_v or the like.");
     }
     if (best.first == 0) header_ = first_line_with(best.second);
     headings_ = fields_of(header_);

@@ -1,4 +1,4 @@
-// What the first lines of an export say about the rest.
+// A layout is what the first lines of an export say about the rest.
 #pragma once
 
 #include <array>
@@ -11,11 +11,11 @@
 
 namespace cellbench::battery {
 
-/// What the user says of a file, where it is not to be recognised.
+/// With hints the user settles what cannot be recognised in a file.
 struct Hints {
-  /// By Role: a column's name, which may end in a unit as in "I [mA]"; or empty.
+  /// Each Role has a column's name, which may end in a unit as in "I [mA]", or an empty text.
   std::array<std::string, 4> columns;
-  std::optional<double> discharge_sign;  ///< 1 or -1.
+  std::optional<double> discharge_sign;  ///< The sign is 1 or -1.
 };
 
 struct Column {
@@ -27,12 +27,12 @@ struct Column {
 struct Layout {
   char separator = ',';
   char decimal_mark = '.';
-  std::size_t first_row = 0;                     ///< Counting lines from 0.
-  std::size_t width = 0;                         ///< The number of headings.
-  std::array<std::optional<Column>, 4> columns;  ///< By Role. Only the temperature may be absent.
+  std::size_t first_row = 0;                     ///< Lines count from 0.
+  std::size_t width = 0;                         ///< The header has this many columns.
+  std::array<std::optional<Column>, 4> columns;  ///< Role indexes it. Only temperature may be absent.
   double discharge_sign = 1;
   std::optional<std::size_t> state_column;
-  /// All that was concluded rather than read, for the user to see.
+  /// The notes tell the user all that was inferred rather than read.
   std::vector<std::string> notes;
 
   const std::optional<Column>& operator[](Role role) const { return columns[static_cast<std::size_t>(role)]; }

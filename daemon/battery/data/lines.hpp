@@ -13,21 +13,21 @@ namespace cellbench::battery {
 
 inline constexpr std::size_t line_length_max = std::size_t{1} << 18;
 
-/// Fills a buffer with the next bytes of a file, and returns how many: 0 at the end.
+/// A source fills a buffer with the next bytes of a file, and returns how many: 0 at the end.
 using ByteSource = std::function<std::size_t(std::span<char>)>;
 
-/// "-" is standard input. Fails with `bad_file`.
+/// The path "-" is standard input. It fails with `bad_file`.
 ByteSource bytes_of_file(const std::string& path);
 ByteSource bytes_of_text(std::string text);
 
-/// Streams the lines of a text, whichever way they end. UTF-16 becomes UTF-8; other bytes pass unchanged.
+/// A reader streams a text's lines, whichever way they end. UTF-16 becomes UTF-8; other bytes stay the same.
 class LineReader {
  public:
   LineReader(ByteSource source, std::string name) : source_(std::move(source)), name_(std::move(name)) {}
 
-  /// Valid until the next call. Fails with `bad_file` on a line beyond the limit.
+  /// Returns a line that is valid until the next call. Fails with `bad_file` on a line beyond the limit.
   std::optional<std::string_view> next();
-  /// Whether the line just read had its line end. Only a file's last one can lack it.
+  /// Returns whether the line just read had its line end. Only a file's last one can lack it.
   bool ended() const { return ended_; }
 
  private:

@@ -15,10 +15,10 @@ namespace cellbench::battery {
 /// The header must lie within this many lines, and this many bytes, of the start.
 inline constexpr std::size_t head_lines_max = 1000;
 inline constexpr std::size_t head_bytes_max = std::size_t{1} << 20;
-/// What stands in where a file has no temperatures.
+/// This temperature, in degC, stands in where a file has none.
 inline constexpr double assumed_temperature = 25;
 
-/// Streams the readings of a cycler's export, in constant memory. All of it fails with `bad_file`.
+/// A reader streams a cycler's export as readings, in constant memory. Any call may fail with `bad_file`.
 class SeriesReader {
  public:
   SeriesReader(ByteSource source, std::string name, const Hints& hints = {});
@@ -26,7 +26,7 @@ class SeriesReader {
   std::optional<Reading> next();
 
   bool has_temperature() const { return layout_[Role::temperature].has_value(); }
-  /// What was concluded or passed over since the last call, for the user to see.
+  /// Returns notes for the user on what was inferred or skipped since the last call.
   std::vector<std::string> take_notes() { return std::exchange(layout_.notes, {}); }
 
  private:
@@ -46,13 +46,13 @@ class SeriesReader {
   LineReader lines_;
   std::vector<std::string> head_;
   Layout layout_;
-  std::uint64_t line_ = 0;  ///< How many have been taken, so the present one's number.
+  std::uint64_t line_ = 0;  ///< This is the number of the line that was read last.
   Fields fields_;
   std::optional<Reading> last_;
   std::optional<double> first_instant_;
   double temperature_ = assumed_temperature;
   std::uint64_t incomplete_rows_ = 0, first_incomplete_line_ = 0, missing_temperatures_ = 0;
-  /// Steps of the current after which the voltage went the way that it must, less those when it did not.
+  /// A step of the current adds 1 if the voltage then moved as the sign demands, and otherwise takes 1 away.
   std::int64_t sign_votes_ = 0;
 };
 

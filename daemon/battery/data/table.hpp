@@ -1,4 +1,4 @@
-// Small tables with named columns, in any of the separators and encodings of a cycler's export.
+// A table is small and has named columns, in any of the separators and encodings of a cycler's export.
 #pragma once
 
 #include <cstdint>
@@ -13,7 +13,7 @@ namespace cellbench::battery {
 
 inline constexpr std::size_t table_rows_max = 100'000;
 
-/// All of it fails with `bad_file`, and names the line.
+/// Any call may fail with `bad_file`, and then names the line.
 class Table {
  public:
   /// The header is the first line that names every one of `required`.

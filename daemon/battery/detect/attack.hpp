@@ -1,4 +1,4 @@
-// Forged values. An attack changes what is reported, never the cell.
+// An attack forges what is reported, and never changes the cell.
 #pragma once
 
 #include <cstdint>
@@ -14,7 +14,7 @@ enum class Channel : std::uint8_t { current, voltage, temperature, all };
 
 struct Attack {
   enum class Kind : std::uint8_t {
-    bias,      ///< Adds `amount`. With a duration, a burst.
+    bias,      ///< Adds `amount`. With a duration, this is a burst.
     gain,      ///< Multiplies by 1 + `amount`.
     ramp,      ///< Adds `amount` for each second since the start.
     stuck,     ///< Repeats the value at the start.
@@ -33,7 +33,7 @@ class Attacker {
  public:
   explicit Attacker(const Attack& attack) : attack_(attack) {}
 
-  /// It must see every reading, those before its start too.
+  /// Returns the forged reading. Call it for every reading, also those before the attack's start.
   Reading forge(const Reading& truth);
   bool active(double time) const { return time >= attack_.start && time < attack_.start + attack_.duration; }
 

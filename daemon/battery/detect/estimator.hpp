@@ -8,23 +8,23 @@ namespace cellbench::battery {
 
 struct Estimate {
   double soc = 0;
-  double ocv = 0;            ///< At that state of charge.
-  double voltage = 0;        ///< What the model expected, before it saw the reading.
-  double voltage_error = 0;  ///< The reading less that, in units of how well the voltage is believed.
-  double step = 0;           ///< Seconds since the reading before.
-  /// How far off the current during `step` may be: it changed, and the step is too long to say when.
+  double ocv = 0;            ///< This is the open-circuit voltage at that state of charge.
+  double voltage = 0;        ///< The model expected this before it saw the reading.
+  double voltage_error = 0;  ///< This is the reading minus `voltage`, divided by the voltage's uncertainty.
+  double step = 0;           ///< This many seconds have passed since the reading before.
+  /// The current during `step` may be this far off: it changed, and the step is too long to say when.
   double current_doubt = 0;
   /// Rows are missing before this one, so the current during `step` is unknown.
   bool after_gap = false;
 };
 
-/// An extended Kalman filter over the two RC voltages and the state of charge. It needs no known start.
+/// This extended Kalman filter follows the two RC voltages and the state of charge from an unknown start.
 class Estimator {
  public:
   /// `cell` must outlive it. Unless the cell is known to have rested, the first reading decides.
   explicit Estimator(const Cell& cell, bool rested = false) : cell_(&cell), rested_(rested) {}
 
-  /// False if the data began in the middle of a discharge, with the cell polarised and warm.
+  /// Returns false if the data began in the middle of a discharge, with the cell polarised and warm.
   bool began_rested() const { return rested_; }
 
   /// Times must not fall. Steps may be uneven.
@@ -43,7 +43,7 @@ class Estimator {
   std::array<double, 9> covariance_{};
   Reading last_;
   Circuit circuit_;
-  /// How far off the RC voltages may be, because the current changed at an unknown time within a long step.
+  /// The RC voltages may be this far off, because the current changed at an unknown time in a long step.
   double rc_doubt_ = 0;
   double usual_step_ = 0;
   double usual_current_squared_ = 0;

@@ -1,4 +1,4 @@
-// Checks reported values against physics.
+// The monitor checks reported values against physics.
 #pragma once
 
 #include <array>
@@ -13,11 +13,11 @@
 namespace cellbench::battery {
 
 enum class Detector : std::uint8_t {
-  // The values contradict each other.
+  // These three sound when the values contradict each other.
   cusum,
   charge_balance,
   thermal,
-  // They lie outside the safe operating area.
+  // The rest sound when a value lies outside the safe operating area.
   overvoltage,
   undervoltage,
   overcurrent,
@@ -27,7 +27,7 @@ enum class Detector : std::uint8_t {
 inline constexpr std::size_t detector_count = 8;
 
 std::string_view to_string(Detector detector);
-/// Of an Alarm's value and limit.
+/// Returns the unit of an Alarm's value and limit.
 std::string_view unit_of(Detector detector);
 constexpr bool suggests_tampering(Detector detector) { return detector <= Detector::thermal; }
 
@@ -40,15 +40,15 @@ struct Alarm {
 
 struct Assessment {
   Estimate estimate;
-  double temperature = 0;  ///< The thermal model's.
-  /// Whether the three statistics count. The safe area is always checked.
+  double temperature = 0;  ///< The thermal model expects this temperature.
+  /// The three statistics raise alarms only while this is set. The safe area is always checked.
   bool armed = false;
   AlarmLimits statistics{};
-  /// Those that began with this reading. One sounds again only after its cause has cleared.
+  /// These alarms began with this reading. An alarm sounds again only after its cause has cleared.
   std::vector<Alarm> alarms;
 };
 
-/// What is known of the data besides its readings.
+/// Circumstances are what is known of the data besides its readings.
 struct Circumstances {
   bool has_temperature = true;  ///< If not, nothing that depends on temperatures is checked.
   bool rested = false;          ///< The cell had rested before the first reading, even if that is under load.
@@ -56,22 +56,22 @@ struct Circumstances {
   std::optional<double> ambient;
 };
 
-/// The estimator and all detectors, for one cell. It can be copied, to follow two futures.
+/// A monitor holds the estimator and all detectors for one cell. A copy goes on independently.
 class Monitor {
  public:
   /// `cell` must outlive it.
   explicit Monitor(const Cell& cell, const Circumstances& known = {})
       : cell_(&cell), estimator_(cell, known.rested), known_(known) {}
 
-  /// Valid until the next call.
+  /// Returns an assessment that is valid until the next call.
   const Assessment& update(const Reading& reading);
 
-  /// Why the statistics never count on this data, or nothing.
+  /// Returns why the statistics can never raise an alarm on this data, or nothing if they can.
   std::optional<std::string> outside_fit() const;
-  /// The thermal model needs it.
+  /// Returns whether the ambient temperature is known, which the thermal model needs.
   bool knows_ambient() const { return known_.ambient || estimator_.began_rested(); }
   double armed_seconds() const { return armed_seconds_; }
-  /// Whether a charge lasted so long that the model no longer held, and only the heat was checked.
+  /// Returns whether a charge lasted so long that the model no longer held, and only the heat was checked.
   bool saw_long_charge() const { return saw_long_charge_; }
   std::uint64_t gaps() const { return gaps_; }
 
@@ -96,7 +96,7 @@ class Monitor {
   double heat_ = 0;
   double settled_at_ = 0;
   double cusum_up_ = 0, cusum_down_ = 0;
-  /// The state of charge by counting alone, from the estimate when the detectors were armed.
+  /// This state of charge comes from counting alone, starting at the estimate when the detectors were armed.
   std::optional<double> counted_soc_;
   double counted_since_ = 0;
   double countable_at_ = 0;

@@ -7,7 +7,7 @@
 
 namespace cellbench::battery {
 
-/// A test with the state of charge at each row, counted from full.
+/// This adds to a test the state of charge at each row, counted from full.
 struct CountedTest {
   const Test* test;
   std::vector<double> soc;
@@ -17,10 +17,10 @@ struct CountedTest {
 /// values. So those three are searched, and the table is solved for by least squares at each try.
 SocTable fit_circuit(const std::vector<CountedTest>& dynamic, const std::vector<CountedTest>& slow);
 
-/// The root-mean-square error of the model's voltage, with no feedback, above a state of charge.
+/// Returns the root-mean-square error of the model's voltage, with no feedback, above `soc_min`.
 double voltage_error(const SocTable& table, const CountedTest& counted, double soc_min);
 
-/// Where `cost` is least, for a cost with one minimum in the range. By golden sections.
+/// Finds by golden-section search where `cost` is least. The cost must have one minimum in the range.
 double minimum_of(const std::function<double(double)>& cost, Range range, int steps);
 
 }  // namespace cellbench::battery

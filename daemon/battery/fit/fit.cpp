@@ -140,9 +140,8 @@ void require_changing_current(const std::vector<CountedTest>& dynamic, double ca
   }
   if (steps >= steps_needed) return;
   fail(errors::fit_failed,
-       "the current hardly changes in these tests, so they do not show the resistances. Add a drive cycle or "
-       "a "
-       "pulse test, from full to empty.");
+       "the current hardly changes in these tests, so they do not show the resistances. "
+       "Add a drive cycle or a pulse test, from full to empty.");
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// Makes a cell from test data.
+// These functions fit a cell's model to test data.
 #pragma once
 
 #include <optional>
@@ -15,10 +15,10 @@ inline constexpr ErrorCode fit_failed{"fit_failed", Blame::input};
 
 namespace cellbench::battery {
 
-/// Of all tests together, once thinned to one a second.
+/// All tests together may have this many rows, once they are thinned to one a second.
 inline constexpr std::size_t fit_rows_max = 2'000'000;
 
-/// One test, which starts with a full cell at its ambient temperature.
+/// A test starts with a full cell at its ambient temperature.
 struct Test {
   std::string name;
   std::vector<Reading> rows;
@@ -29,7 +29,7 @@ Test read_test(SeriesReader& reader, std::string name, std::size_t rows_max);
 
 struct Fit {
   Cell cell;
-  std::vector<std::string> notes;  ///< What each test was used for, and how well it fits.
+  std::vector<std::string> notes;  ///< They say what each test was used for, and how well it fits.
 };
 
 /// Tests below C/10 give the open-circuit voltage, and the others the resistances and the heat. Without

@@ -1,4 +1,4 @@
-// A sensor's wire that carries each reading on a hopping carrier, with an attacker on it, sampled at 100 kHz:
+// A sensor's wire carries each reading on a hopping carrier, past an attacker. It is sampled at 100 kHz:
 //
 //   wire = reading x carrier + injection + noise
 #pragma once
@@ -15,28 +15,28 @@ inline constexpr double hopping_samples_per_second = 100'000;
 
 enum class Hops : std::uint8_t { chaotic_map, aes, keyed_phase };
 
-/// Each would shift an unprotected reading by its amplitude.
+/// Each injection would shift an unprotected reading by its amplitude.
 enum class Injection : std::uint8_t {
   constant,
-  tone,          ///< One of the band's eight.
-  all_tones,     ///< On the link's own clock.
-  own_sequence,  ///< Hops like the link's, from another key.
-  echo,          ///< The link's carrier, 10 us late.
-  gain,          ///< Scales the signal.
+  tone,          ///< The attacker sends one of the band's eight tones.
+  all_tones,     ///< The attacker sends all eight, on the link's own clock.
+  own_sequence,  ///< The attacker hops like the link, but from another key.
+  echo,          ///< The attacker sends the link's carrier, 10 us late.
+  gain,          ///< The attacker scales the signal.
 };
 
-/// The means over one frame that both receivers work from.
+/// Both receivers work from these means over one frame.
 struct FrameMeans {
   double wire = 0, carrier = 0, wire_carrier = 0, carrier_squared = 0, wire_squared = 0;
 };
 
 struct Reception {
   double reading = 0;
-  double indicator = 0;  ///< The constant that was injected.
-  double residual = 0;   ///< The RMS of what neither explains. The published receiver has none.
+  double indicator = 0;  ///< This estimates the constant that was injected.
+  double residual = 0;   ///< This is the RMS of what neither explains. The published receiver has none.
 };
 
-/// Twice the product's mean, and the wire's mean. The reading leaks into that indicator.
+/// The reading is twice the product's mean. The indicator is the wire's mean, into which the reading leaks.
 Reception published_receiver(const FrameMeans& frame);
 /// Fits a reading and a constant to the frame.
 Reception least_squares_receiver(const FrameMeans& frame);
@@ -44,11 +44,11 @@ Reception least_squares_receiver(const FrameMeans& frame);
 struct LinkSetup {
   Hops hops = Hops::keyed_phase;
   Injection injection = Injection::constant;
-  double noise = 0.01;  ///< RMS for each sample.
+  double noise = 0.01;  ///< This is the RMS for each sample.
   std::size_t frame_samples = 100'000;
 };
 
-/// Ten standard deviations of a clean link's indicator and more, and half as much again as its residual.
+/// Returns whether the indicator exceeds 15.8 of a clean link's deviations, or the residual 1.5 x the noise.
 bool is_attacked(const Reception& reception, const LinkSetup& setup);
 
 class HoppingLink {
@@ -62,7 +62,7 @@ class HoppingLink {
   class Carrier {
    public:
     explicit Carrier(HopSequence hops) : hops_(std::move(hops)) {}
-    /// At the next sample, which is `tick` within the band's common period.
+    /// Returns the carrier at the next sample, which is number `tick` within the band's common period.
     double next(int tick);
 
    private:

@@ -1,4 +1,4 @@
-// A cell as two RC pairs behind a series resistance, with a first-order thermal lag:
+// A cell is modelled as two RC pairs behind a series resistance, with a first-order thermal lag:
 //
 //   V = OCV(soc) - R0 I - U1 - U2        Ui' = ai Ui + Ri (1 - ai) I,  ai = exp(-dt / taui)
 //
@@ -15,7 +15,7 @@ namespace cellbench::battery {
 
 inline constexpr double seconds_per_hour = 3600;
 
-/// One row of data. The current flows from this row's time until the next one's.
+/// A reading is one row of data. The current flows from this row's time until the next one's.
 struct Reading {
   double time = 0;
   double current = 0;
@@ -23,26 +23,26 @@ struct Reading {
   double temperature = 0;
 };
 
-/// The cell's electrical side at one state of charge and temperature.
+/// A circuit is the cell's electrical side at one state of charge and temperature.
 struct Circuit {
   double ocv = 0;
-  double ocv_slope = 0;  ///< By the state of charge.
+  double ocv_slope = 0;  ///< This is the OCV's derivative by the state of charge.
   double r0 = 0, r1 = 0, r2 = 0;
   double tau1 = 1, tau2 = 1;
 };
 
-/// Values by state of charge. Beyond its ends the OCV is extrapolated and the resistances are held.
+/// The table goes by state of charge. Beyond its ends the OCV is extrapolated and the resistances are held.
 struct SocTable {
   struct Row {
     double soc, ocv, r0, r1, r2;
   };
-  /// Where a state of charge lies: `share` of the way from `row` to the next, and beyond 0 to 1 outside.
+  /// A state of charge lies `share` of the way from `row` to the next. Beyond the table, `share` leaves 0..1.
   struct Place {
     std::size_t row;
     double share;
   };
 
-  std::vector<Row> rows;  ///< Two or more, in rising order.
+  std::vector<Row> rows;  ///< There are two or more, in rising order.
   double tau1 = 20, tau2 = 400;
   double reference_temperature = 25;
   double temperature_coefficient = 0;  ///< Resistances fall by exp(-this) for each kelvin.
@@ -52,30 +52,30 @@ struct SocTable {
   Circuit at(double soc, double temperature) const;
 };
 
-/// Values by temperature, held beyond its ends, with the OCV as a polynomial of the state of charge.
+/// The table goes by temperature, and is held beyond its ends. Its OCV is a polynomial in `soc`.
 struct TemperatureTable {
   struct Row {
     double temperature;
-    std::vector<double> ocv;  ///< Coefficients, the constant first.
+    std::vector<double> ocv;  ///< The coefficients start with the constant.
     double r0, r1, c1, r2, c2;
   };
 
-  std::vector<Row> rows;  ///< One or more, in rising order.
+  std::vector<Row> rows;  ///< There is at least one, in rising order.
 
   Circuit at(double soc, double temperature) const;
 };
 
 struct Thermal {
-  double resistance = 7;  ///< To ambient, in K/W.
+  double resistance = 7;  ///< This is the thermal resistance to ambient, in K/W.
   double tau = 446;
 };
 
-/// The Kalman filter's variances, those of the process for one second.
+/// These are the Kalman filter's variances. Those of the process are for one second.
 struct Tuning {
   double rc_noise = 1e-8, soc_noise = 1e-9;
   double rc_start = 1e-6, soc_start = 0.1;
-  /// A voltage is believed to hypot(voltage_noise, model_error x the overvoltages), and `low_soc_factor`
-  /// times less below `low_soc`, where the model is poor.
+  /// A voltage's uncertainty is hypot(voltage_noise, model_error x the overvoltages), and `low_soc_factor`
+  /// times that below `low_soc`, where the model is poor.
   double voltage_noise = 0.010, model_error = 0.1;
   double low_soc = 0.2, low_soc_factor = 4;
   double soc_max = 1.05;
@@ -83,14 +83,14 @@ struct Tuning {
 
 struct AlarmLimits {
   double cusum;
-  double charge_balance;  ///< As a fraction of the capacity.
+  double charge_balance;  ///< This is a fraction of the capacity.
   double thermal;
 };
 
 struct Detection {
   double settling_time = 300;
   double soc_min = 0.25;
-  double cold_below = 20;  ///< Of the first temperature.
+  double cold_below = 20;  ///< The `cold` limits apply below this ambient temperature.
   AlarmLimits warm{10, 0.020, 1.0};
   AlarmLimits cold{100, 0.035, 1.5};
   double longest_charge = 600;
@@ -117,15 +117,15 @@ struct Cell {
   double rated_capacity_ah = 0;
   std::variant<SocTable, TemperatureTable> table;
   Thermal thermal;
-  Range fitted_ambient{};  ///< The ambient temperatures for which the model is good.
+  Range fitted_ambient{};  ///< The model is good for these ambient temperatures.
   Tuning tuning;
   Detection detection;
   SafeArea safe_area;
 
   Circuit at(double soc, double temperature) const;
-  /// The state of charge at which the cell, without polarisation, shows this reading.
+  /// Returns the state of charge at which the cell, without polarisation, shows this reading.
   double soc_at(const Reading& reading) const;
-  /// Below C/100.
+  /// A cell rests at a current of at most C/100.
   bool rests_at(double current) const { return 100 * std::abs(current) <= capacity_ah; }
   bool charges_at(double current) const { return current < 0 && !rests_at(current); }
   double charge() const { return capacity_ah * seconds_per_hour; }

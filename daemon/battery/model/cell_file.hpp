@@ -1,4 +1,4 @@
-// Cells as YAML or JSON files. docs/battery.md explains the keys.
+// A cell is described by a YAML or JSON file. docs/battery.md explains the keys.
 #pragma once
 
 #include <filesystem>
@@ -17,12 +17,12 @@ const engine::Schema& cell_declaration();
 /// Fails with `bad_file`.
 Cell read_cell(const engine::Node& document);
 
-/// The cells that are compiled in.
+/// Returns the names of the cells that are compiled in.
 std::vector<std::string_view> cell_names();
-/// One of those by its name, or else a file.
+/// Loads a compiled-in cell by its name, or else a file.
 Cell load_cell(const std::string& name_or_path);
 
-/// A file that `read_cell` takes, for a cell with a SocTable and the default tuning.
+/// Returns a file that `read_cell` takes, for a cell with a SocTable and the default tuning.
 std::string cell_to_yaml(const Cell& cell);
 
 }  // namespace cellbench::battery

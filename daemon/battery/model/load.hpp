@@ -1,4 +1,4 @@
-// A current over time, which starts again when it ends.
+// A load is a current over time, which starts again when it ends.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,7 @@ class Load {
     if (seconds > 0) segments_.push_back({duration() + seconds, current});
   }
   double duration() const { return segments_.empty() ? 0 : segments_.back().end; }
-  /// It must not be empty.
+  /// Returns the current at that time. The load must not be empty.
   double at(double time) const {
     return std::ranges::upper_bound(segments_, std::fmod(time, duration()), {}, &Segment::end)->current;
   }

@@ -1,4 +1,4 @@
-// Cells in series, as the truth behind a virtual bench's readings.
+// A pack of cells in series is the truth behind a virtual bench's readings.
 #pragma once
 
 #include <optional>
@@ -13,7 +13,7 @@ struct PackSetup {
   std::size_t cells = 14;
   double soc = 0.95;
   double ambient = 25;
-  /// Standard deviations between cells. The first two are relative.
+  /// These are standard deviations between cells. The first two are relative.
   double capacity_spread = 0, resistance_spread = 0, soc_spread = 0;
   /// With this, in K/W, heat passes from cell to cell and leaves only at the row's two ends. Without, each
   /// cell has its own path to ambient.
@@ -28,14 +28,14 @@ class Pack {
   std::size_t size() const { return members_.size(); }
   double time() const { return time_; }
   double soc(std::size_t index) const { return members_[index].soc; }
-  /// What perfect sensors would show of one cell as `current` starts to flow.
+  /// Returns what perfect sensors would show of one cell as `current` starts to flow.
   Reading reading(std::size_t index, double current) const;
 
   void advance(double current, double seconds);
   /// Leaves every cell this share of the capacity that it has now.
   void wear(double share);
-  /// The ampere-hours that it would give from full and rested, until its weakest cell is empty or at its
-  /// lowest voltage. `current` is positive.
+  /// Returns the ampere-hours that the pack would give from full and rested, until its weakest cell is empty
+  /// or at its lowest voltage. `current` is positive.
   double full_discharge(double current) const;
 
  private:

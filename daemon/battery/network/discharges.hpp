@@ -1,4 +1,4 @@
-// Records of whole discharges, as Rahman et al. print them: nine inputs and the charge delivered.
+// Rahman et al. print each whole discharge as nine inputs and the charge that it delivered.
 #pragma once
 
 #include <array>
@@ -14,9 +14,9 @@ inline constexpr std::size_t discharge_input_count = 9;
 
 struct Discharge {
   std::array<double, discharge_input_count> inputs{};
-  double percent = 0;  ///< The paper's "SOC": the delivered share of the rated capacity.
+  double percent = 0;  ///< This is the delivered share of the rated capacity, the paper's "SOC".
 
-  /// The same share by counting: current times hours, and 100 at the most.
+  /// Returns the same share by counting current times hours, and 100 at the most.
   double counted_percent(double rated_ah) const;
 };
 
@@ -25,7 +25,7 @@ using Discharges = std::vector<Discharge>;
 /// Fails with `bad_file`.
 Discharges read_discharges(ByteSource source, const std::string& name);
 
-/// The mean absolute error of `predict(row)` against each row's own share, in percent of that share.
+/// Returns the mean absolute error of `predict(row)` against each row's share, in percent of that share.
 template <typename Predict>
 double mean_percentage_error(const Discharges& rows, const Predict& predict) {
   double sum = 0;

@@ -1,4 +1,4 @@
-// The 9-7-1 sigmoid network of Rahman et al., which predicts a discharge's delivered share from its record.
+// The 9-7-1 sigmoid network of Rahman et al. predicts a discharge's delivered share from its record.
 #pragma once
 
 #include <array>
@@ -14,7 +14,7 @@ namespace cellbench::battery {
 inline constexpr std::size_t hidden_count = 7;
 
 struct Network {
-  /// What is scaled to -1 to 1, and for the output to 0.2 to 0.8.
+  /// Each input's range is scaled to -1 to 1, and the output's to 0.2 to 0.8.
   std::array<Range, discharge_input_count> input_ranges{};
   Range output_range{};
   /// A neuron's weights end with its bias.
@@ -29,7 +29,7 @@ struct Training {
   double rate = 0.5, momentum = 0.9;
 };
 
-/// Full-batch descent on half the mean squared error, from weights within 0.5 of zero.
+/// Trains by full-batch descent on half the mean squared error, from weights within 0.5 of zero.
 Network train_network(const Discharges& rows, const Training& training, SeededRandom& random);
 
 std::string network_to_yaml(const Network& network);

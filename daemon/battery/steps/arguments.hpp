@@ -1,4 +1,4 @@
-// Arguments that several battery steps take.
+// Several battery steps take these arguments.
 #pragma once
 
 #include "daemon/battery/data/lines.hpp"
@@ -11,9 +11,9 @@ namespace cellbench::steps {
 engine::Schema cell_argument(std::string default_name);
 battery::Cell cell_of(const Value& argument);
 
-/// In the order of battery::Hops.
+/// Returns the names in the order of battery::Hops.
 std::vector<std::string> hops_names();
-/// `frame` and `noise`, after `first`.
+/// Returns `first`, followed by the arguments `frame` and `noise`.
 std::vector<engine::Schema> with_wire_arguments(std::vector<engine::Schema> first);
 battery::LinkSetup wire_of(const Value& args, const Value& hops);
 

@@ -1,4 +1,4 @@
-// The battery that a scenario plays: the truth, those who forge its readings, and those who check them.
+// A scenario's battery joins the true pack, the attackers that forge its readings, and the monitors.
 #pragma once
 
 #include <memory>
@@ -11,7 +11,7 @@
 
 namespace cellbench::steps {
 
-/// One for each cell. Current and temperature are the same in all, as the pack has one sensor for each.
+/// Each cell has one reading. All share the current and the temperature, as the pack has one sensor of each.
 using PackReadings = std::vector<battery::Reading>;
 
 class PlayedBattery {
@@ -24,18 +24,18 @@ class PlayedBattery {
   const battery::Cell& cell() const { return cell_; }
   battery::Pack& pack() { return pack_; }
   std::size_t sensor_cell() const { return sensor_cell_; }
-  /// The one that a report plots: the last whose voltage alone was forged, or else the sensor's.
+  /// Returns the cell that a report plots: the last whose voltage alone was forged, or else the sensor's.
   std::size_t shown_cell() const { return shown_cell_; }
   battery::Monitor& monitor(std::size_t index) { return monitors_[index]; }
 
   /// Without `only_cell`, a voltage is forged in every cell.
   void add(const battery::Attack& attack, std::optional<std::size_t> only_cell);
-  /// By the pack's time. Infinite if there is no attack.
+  /// Returns when the first attack starts, by the pack's time, or infinity if there is none.
   double first_attack() const { return first_attack_; }
 
-  /// What the sensors report now. Call it once for each step in time.
+  /// Returns what the sensors report now. Call it once for each step in time.
   PackReadings report(double current);
-  /// Whether any cell is truly beyond its voltage or temperature limits.
+  /// Returns whether any cell is truly beyond its voltage or temperature limits.
   bool is_unsafe(double current) const;
 
  private:
@@ -53,7 +53,7 @@ struct BatteryPart {
   std::unique_ptr<PlayedBattery> played;
 };
 
-/// For steps that need `pack`.
+/// Returns the battery that the step `pack` has set up. The calling step must need `pack`.
 PlayedBattery& battery_of(StepContext& step);
 
 }  // namespace cellbench::steps

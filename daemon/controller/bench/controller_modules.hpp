@@ -7,8 +7,8 @@
 
 namespace cellbench::bench {
 
-/// Gives the virtual controller the modules of the firmware image, and the tag that `virtual.tags` wires to
-/// it. It must last as long as the board is used.
+/// This gives the virtual controller the modules of the firmware image, and the tag that `virtual.tags` wires
+/// to it. It must last as long as the board is used.
 class ControllerModules {
  public:
   std::unique_ptr<mcu::VirtualBoard> make_board(Bench& bench, unsigned baud, RandomSource& noise);

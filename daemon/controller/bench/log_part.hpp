@@ -14,24 +14,24 @@ struct PackTemperature {
   bool trusted = true;
 };
 
-/// What goes into one block.
+/// A reading is what goes into one block.
 struct PackReading {
-  std::vector<CellVolts> modules;              ///< 1 to 32.
-  double current_a = 0;                        ///< Positive on discharge.
-  std::optional<PackTemperature> temperature;  ///< Empty leaves the controller its last, which ages.
+  std::vector<CellVolts> modules;              ///< A block holds 1 to 32 modules.
+  double current_a = 0;                        ///< The current is positive on discharge.
+  std::optional<PackTemperature> temperature;  ///< Without it, the controller's last value ages.
   std::uint16_t subsystem = 0;
 };
 
-/// The battery that the bench plays. Times are by the bench's clock, and never go back.
+/// A source is the battery that the bench plays. Times are by the bench's clock, and never go back.
 struct PackSource {
   std::function<CellVolts(Duration now, std::size_t subsystem, std::size_t module)> cells;
-  /// In A.
+  /// The current is in A.
   std::function<double(Duration now, std::size_t subsystem)> current;
-  /// In degC.
+  /// The temperature is in degC.
   std::function<double(Duration now)> temperature;
 };
 
-/// The controller's secure log, for one scenario: `bench.part<LogPart>()`. It needs McuPart's session.
+/// This part keeps the controller's secure log for one scenario. It needs McuPart's session.
 ///
 ///   controller -> check against what was sent -> attacker -> result file, chain checker and subscribers
 class LogPart {
@@ -40,7 +40,7 @@ class LogPart {
 
   /// The `log` step takes from here what its arguments leave out. Any function may be empty.
   PackSource source;
-  /// It gets every envelope and sealed block from now on, and must stay callable while blocks are made.
+  /// The subscriber gets every envelope and sealed block from now on, and must last while blocks are made.
   void subscribe(std::function<void(const mcu::Record&)> subscriber) {
     subscribers_.push_back(std::move(subscriber));
   }
@@ -48,11 +48,11 @@ class LogPart {
 
   /// Starts a log, unless one of this suite is open. One of another suite is closed first.
   void open(mcu::Suite suite);
-  /// The open log's.
+  /// Returns the open log's suite, or nothing if no log is open.
   std::optional<mcu::Suite> suite() const;
-  /// Sent with the next block if it has changed, and again under each new key.
+  /// The metadata is sent with the next block if it has changed, and again under each new key.
   void set_metadata(Bytes metadata);
-  /// Lines that go before all metadata, for a log that leaves the bench. Set them before it opens.
+  /// These lines go before all metadata, for a log that leaves the bench. Set them before the log opens.
   void set_preface(std::string lines) { preface_ = std::move(lines); }
   /// Has the controller seal one block, and returns it opened. It starts a log if none is open. After a reset
   /// and a new session, the log goes on under a new key. Fails with `mcu_bad_reply` unless the block holds
@@ -61,7 +61,7 @@ class LogPart {
   void close();
 
   const mcu::ChainChecker& checker() const { return checker_; }
-  /// Within the result folder. Empty until the first record, and in a run without a folder.
+  /// Returns the log's name in the result folder. It is empty before the first record, or without a folder.
   std::string file_name() const { return file_ ? file_->path().filename().string() : ""; }
 
  private:
@@ -78,7 +78,7 @@ class LogPart {
   std::optional<mcu::LogWriter> file_;
   std::vector<std::function<void(const mcu::Record&)>> subscribers_;
   std::optional<mcu::LogKey> key_;
-  /// McuPart's counts when the key was made.
+  /// These were McuPart's counts when the key was made.
   std::uint64_t starts_ = 0;
   std::uint64_t enrolments_ = 0;
   std::string preface_;

@@ -48,9 +48,8 @@ McuPart::McuPart(Bench& bench)
 const mcu::KeySet& McuPart::keys() const {
   if (config_.keys) return *config_.keys;
   fail(errors::not_on_bench,
-       "A real controller keeps to the authority that enrols it, so the keys must last. Run `cellbench ca "
-       "init "
-       "FOLDER`, and name the folder as `ca` under `mcu` in the bench file.");
+       "A real controller keeps to the authority that enrols it, so the keys must last. "
+       "Run `cellbench ca init FOLDER`, and name the folder as `ca` under `mcu` in the bench file.");
 }
 
 std::uint64_t McuPart::time_ms() {
@@ -66,9 +65,8 @@ mcu::Hello McuPart::open_session() {
     ++enrolments_;
   } else if (hello.issuer != own.authority.id()) {
     fail(errors::mcu_untrusted,
-         "{} is enrolled with authority {:08X}, and the bench's is {:08X}. Name that one as `ca`, or erase "
-         "the "
-         "controller.",
+         "{} is enrolled with authority {:08X}, and the bench's is {:08X}. "
+         "Name that one as `ca`, or erase the controller.",
          port_->name(), hello.issuer, own.authority.id());
   }
   if (const std::uint16_t unit = controller_.open_session(own.gateway); unit != config_.unit) {

@@ -9,7 +9,7 @@
 
 namespace cellbench::bench {
 
-/// The controller, for one scenario: `bench.part<McuPart>()`. The bench plays its authority and its gateway.
+/// This part holds the controller for one scenario. The bench plays its authority and its gateway.
 class McuPart {
  public:
   /// Opens the port. Fails with `not_on_bench` if there is none.
@@ -17,22 +17,22 @@ class McuPart {
 
   mcu::FaultyLine& line() { return line_; }
   mcu::Controller& controller() { return controller_; }
-  /// Null on a real port.
+  /// Returns null on a real port.
   mcu::VirtualBoard* board() { return dynamic_cast<mcu::VirtualBoard*>(port_.get()); }
   const McuConfig& config() const { return config_; }
 
   /// Fails with `not_on_bench` for a real port without `ca`.
   const mcu::KeySet& keys() const;
-  /// Whether keys and challenges come from the seed, and so are no secret.
+  /// Returns whether keys and challenges come from the seed, and so are no secret.
   bool has_test_keys() const { return test_keys_; }
   RandomSource& random() { return *random_; }
-  /// Unix time. The virtual controller's starts at 0.
+  /// Returns the Unix time, which starts at 0 for the virtual controller.
   std::uint64_t time_ms();
 
   /// Enrols the controller if it is new, opens a session, and gives it the NTC settings again if it has been
   /// reset. Returns its hello from before that.
   mcu::Hello open_session();
-  /// How many starts and enrolments of the controller the sessions have met.
+  /// These count the controller's starts and enrolments that the sessions have seen.
   std::uint64_t starts() const { return starts_; }
   std::uint64_t enrolments() const { return enrolments_; }
 

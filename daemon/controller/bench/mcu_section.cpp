@@ -55,11 +55,10 @@ Section mcu_section() {
       .field =
           schema::object(
               "mcu", "The BMS controller's serial port. It is opened on first use.",
-              {schema::one_of(
-                   "port",
-                   "A device such as /dev/ttyACM0. The default is `virtual` on the virtual bench, and "
-                   "otherwise `none`.",
-                   {schema::word("virtual"), schema::word("none"), schema::text()}),
+              {schema::one_of("port",
+                              "A device such as /dev/ttyACM0. "
+                              "The default is `virtual` on the virtual bench, and otherwise `none`.",
+                              {schema::word("virtual"), schema::word("none"), schema::text()}),
                baud_schema("With 8 data bits, no parity and 1 stop bit.")
                    .with_default(std::to_string(mcu::default_baud)),
                schema::path("ca",

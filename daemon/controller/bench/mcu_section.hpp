@@ -10,17 +10,17 @@
 namespace cellbench::bench {
 
 struct McuConfig {
-  std::string port;  ///< Empty for the virtual controller.
+  std::string port;  ///< It is empty for the virtual controller.
   unsigned baud = 0;
   mcu::LinkSettings link;
   std::uint16_t unit = 0;
   std::optional<mcu::KeySet> keys;
 };
 
-/// Empty if the bench has no controller.
+/// Returns nothing if the bench has no controller.
 std::optional<McuConfig> mcu_config(const BenchFile& file);
 
-/// A baud rate that the serial ports know.
+/// Declares a key that takes one of the baud rates that the serial ports know.
 engine::Schema baud_schema(std::string help);
 unsigned baud_of(const engine::Value& baud);
 

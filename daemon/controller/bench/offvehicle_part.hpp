@@ -5,13 +5,13 @@
 
 namespace cellbench::bench {
 
-/// What has been read off the vehicle in this scenario: `bench.part<OffVehiclePart>()`.
+/// This part keeps what has been read off the vehicle in this scenario.
 struct OffVehiclePart {
   explicit OffVehiclePart(Bench& /*bench*/) {}
 
-  /// Of the latest `offvehicle_read`, authentic or not. Empty if that got no log.
+  /// The latest `offvehicle_read` gave this, authentic or not. It is empty if that step got no log.
   std::optional<mcu::Readout> last;
-  /// Of the latest that got one: the log as the controller sent it, and how that went.
+  /// These describe the latest log that arrived: its bytes as the controller sent them, and its transfer.
   Bytes log;
   Duration time{};
   bool powered_by_field = false;

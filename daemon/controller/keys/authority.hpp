@@ -1,4 +1,4 @@
-// The certificate authority of controllers, gateways and end systems.
+// One certificate authority certifies controllers, gateways and end systems.
 #pragma once
 
 #include <string_view>
@@ -11,10 +11,10 @@ namespace cellbench::mcu {
 using firmware::Identity;
 using firmware::Role;
 
-/// "controller", "gateway" or "end-system".
+/// Returns "controller", "gateway" or "end-system".
 std::string_view to_string(Role role);
 
-/// A generator seeded from `random`.
+/// Returns a generator that is seeded from `random`.
 firmware::Drbg drbg_from(RandomSource& random);
 
 class Authority {
@@ -27,10 +27,10 @@ class Authority {
   const firmware::Point& public_key() const { return public_key_; }
   std::uint32_t id() const { return firmware::authority_id(public_key_); }
 
-  /// For an applicant that keeps its secret. Nothing if `request` is not on the curve.
+  /// Certifies an applicant that keeps its own secret. Returns nothing if `request` is not on the curve.
   std::optional<firmware::Grant> grant(Role role, std::uint16_t subject, const firmware::Point& request,
                                        RandomSource& random) const;
-  /// Plays the applicant too.
+  /// Makes the applicant's secret too, and returns its whole identity.
   Identity issue(Role role, std::uint16_t subject, RandomSource& random) const;
 
  private:
@@ -38,7 +38,7 @@ class Authority {
   firmware::Point public_key_;
 };
 
-/// All that a bench needs to play every party but the controller.
+/// With these keys a bench can play every party but the controller.
 struct KeySet {
   Authority authority;
   Identity gateway;

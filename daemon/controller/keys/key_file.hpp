@@ -1,4 +1,4 @@
-// Key files: versioned YAML that only its owner may read. Loading fails with `bad_file`. Saving never
+// A key file is versioned YAML that only its owner may read. Loading fails with `bad_file`. Saving never
 // replaces a file, and fails with `bad_usage` if there is one.
 #pragma once
 
@@ -9,7 +9,7 @@
 
 namespace cellbench::mcu {
 
-// The files of an authority's folder.
+// An authority's folder holds these files.
 inline constexpr const char* authority_file = "authority.key";
 inline constexpr const char* gateway_file = "gateway.key";
 inline constexpr const char* end_system_file = "end-system.key";

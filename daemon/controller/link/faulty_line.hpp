@@ -8,18 +8,18 @@
 namespace cellbench::mcu {
 
 struct LineFaults {
-  double noise = 0;                         ///< The share of bytes, either way, in which one bit flips.
-  Bytes chatter;                            ///< Heard by the host after each of its writes.
-  std::size_t drop_frames = 0;              ///< The next so many from the controller.
-  std::optional<std::size_t> unplug_after;  ///< Bytes from the controller, after which the port is gone.
+  double noise = 0;                         ///< One bit flips in this share of the bytes, either way.
+  Bytes chatter;                            ///< The host hears this after each of its writes.
+  std::size_t drop_frames = 0;              ///< This many of the controller's next frames are lost.
+  std::optional<std::size_t> unplug_after;  ///< The port goes after this many bytes from the controller.
 };
 
-/// A port, real or virtual, with faults put in on the host's side.
+/// A faulty line wraps a real or virtual port, and injects faults on the host's side.
 class FaultyLine final : public bus::SerialPort {
  public:
   FaultyLine(bus::SerialPort& port, const SeededRandom& random) : port_(port), random_(random) {}
 
-  /// Replaces the earlier ones.
+  /// Replaces all earlier faults.
   void set_faults(LineFaults faults) { faults_ = std::move(faults); }
 
   void write(ByteView bytes) override;

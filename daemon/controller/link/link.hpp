@@ -1,4 +1,4 @@
-// Requests and replies over a serial port.
+// A link carries requests and replies over a serial port.
 #pragma once
 
 #include "firmware_stubs/core/protocol.hpp"
@@ -15,7 +15,7 @@ namespace cellbench::mcu {
 using firmware::Command;
 using firmware::Status;
 
-/// As the enumerator is spelled, or else its number.
+/// Returns the enumerator's name, or else its number.
 std::string to_string(Status status);
 
 struct Reply {
@@ -24,11 +24,11 @@ struct Reply {
 };
 
 struct LinkSettings {
-  Duration timeout = 1s;  ///< Of silence, before a request is sent again.
+  Duration timeout = 1s;  ///< A request is sent again after this much silence.
   unsigned attempts = 5;
 };
 
-/// How long the controller may compute. Work on the curve gets ten times the time-out.
+/// The kind of work sets how long the controller may compute. Elliptic curves get ten times the timeout.
 enum class Work : std::uint8_t { light, curve };
 
 class Link final : private firmware::ByteSink {
@@ -42,9 +42,9 @@ class Link final : private firmware::ByteSink {
   Reply exchange(Command command, ByteView arguments, Work work = Work::light);
 
   bus::SerialPort& port() { return port_; }
-  /// Of the latest reply: from its first byte on the line to its last, flow control included.
+  /// Returns the time from the latest reply's first byte on the line to its last, flow control included.
   Duration reply_time() const { return reply_time_; }
-  /// Requests sent again, so far.
+  /// Counts the requests that were sent again so far.
   std::uint64_t retries() const { return retries_; }
   std::uint64_t damaged_frames() const { return transport_.damaged_frames(); }
 

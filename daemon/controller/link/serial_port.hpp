@@ -8,7 +8,7 @@
 namespace cellbench::mcu {
 
 inline constexpr unsigned default_baud = 57'600;
-/// Slower ones cannot carry a frame within the transport's time-outs.
+/// Slower rates cannot carry a frame within the transport's timeouts.
 inline constexpr std::array<unsigned, 8> known_bauds{9'600,   19'200,  38'400,  57'600,
                                                      115'200, 230'400, 460'800, 921'600};
 

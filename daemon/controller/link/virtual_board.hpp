@@ -12,24 +12,24 @@
 
 namespace cellbench::mcu {
 
-/// The firmware's own core on a modelled board, seen through its serial port.
+/// A virtual board runs the firmware's own core on a modelled chip, and is seen through its serial port.
 ///
 /// Bytes take their time on the line and on I2C, and the polled UART overruns; computing takes no time. The
 /// board is lazy: it runs only within these calls, and may then be ahead of the clock by what it last began.
 /// As on the EVB, deep sleep keeps no time limit, and a byte that ends it is lost.
 class VirtualBoard final : public bus::SerialPort, private firmware::Board {
  public:
-  /// What to add to the bare board.
+  /// These are added to the bare board.
   struct Extras {
-    /// Called at each start for new modules, which the caller owns and keeps until the next.
+    /// Each start calls this for new modules, which the caller owns and keeps until the next start.
     std::function<std::vector<firmware::Module*>(firmware::Board&)> modules;
     sim::I2cTarget* i2c = nullptr;
     unsigned i2c_clock_hz = 400'000;
-    /// Whether the tag's ED line is low at that time. A sleeping board looks every 100 us.
+    /// This tells whether the tag's ED line is low at that time. A sleeping board looks every 100 us.
     std::function<bool(Duration)> event_line;
   };
 
-  /// It has started, and its first line waits to be read. `noise` is its entropy, and must outlive it.
+  /// Starts the board, whose first line then waits to be read. `noise` is its entropy, and must outlive it.
   VirtualBoard(bus::Clock& clock, unsigned baud, RandomSource& noise);
   VirtualBoard(bus::Clock& clock, unsigned baud, RandomSource& noise, Extras extras);
 
@@ -41,7 +41,7 @@ class VirtualBoard final : public bus::SerialPort, private firmware::Board {
   std::string name() const override { return "the virtual controller"; }
   bus::Clock& clock() override { return clock_; }
 
-  /// Restarts the firmware with them.
+  /// Restarts the firmware with these extras.
   void fit(Extras extras);
   /// Lets the firmware run up to that time. Call it before anything else touches the I2C target.
   void run_until(Duration time);
@@ -50,13 +50,13 @@ class VirtualBoard final : public bus::SerialPort, private firmware::Board {
   void watch_event_line(Duration until) { watch_until_ = until; }
   /// Resets the chip now. What it has not yet sent is lost.
   void press_reset();
-  /// Resets it as soon as it has sent that many more bytes.
+  /// Resets the chip as soon as it has sent that many more bytes.
   void reset_after(std::size_t bytes) { bytes_until_reset_ = bytes; }
 
   // These bring the board up to the clock first.
   std::uint16_t pwm_duty();
   firmware::Services& services();
-  /// Of all its time so far.
+  /// Sums the time that the board has spent in deep sleep so far.
   Duration time_in_deep_sleep();
 
  private:
@@ -64,7 +64,7 @@ class VirtualBoard final : public bus::SerialPort, private firmware::Board {
     Duration end;
     std::uint8_t value;
   };
-  /// One direction of the line.
+  /// A wire is one direction of the serial line.
   struct Wire {
     std::deque<TimedByte> bytes;
     Duration free_at{};
@@ -73,7 +73,7 @@ class VirtualBoard final : public bus::SerialPort, private firmware::Board {
 
   void start();
   void finish_start();
-  /// Takes one turn, if one is due by `limit`.
+  /// Runs one turn of the firmware's loop, if one is due by `limit`.
   bool turn(Duration limit);
 
   void uart_write(firmware::View bytes) override;

@@ -1,4 +1,4 @@
-// Secure blocks on the host: reading them, and making them without a controller.
+// The host reads secure blocks with these, and makes them without a controller.
 #pragma once
 
 #include <optional>
@@ -14,12 +14,12 @@ namespace cellbench::mcu {
 using firmware::LogKey;
 using firmware::Suite;
 
-/// In the order of the suites' codes.
+/// The names are in the order of the suites' codes.
 inline constexpr std::array<std::string_view, 3> suite_names{"cbc-hmac", "cbc-cmac", "gcm"};
 std::string_view to_string(Suite suite);
 std::optional<Suite> parse_suite(std::string_view name);
 
-/// What a log consists of, as the controller sent it.
+/// A log consists of records, each as the controller sent it.
 struct Record {
   enum class Kind : std::uint8_t { unreadable, envelope, block };
 
@@ -27,42 +27,42 @@ struct Record {
   Bytes bytes;
 };
 
-/// An authentic block's content.
+/// This is the content of an authentic block.
 struct Block {
   std::uint16_t unit = 0;
   std::uint32_t life = 0;
   std::uint32_t serial = 0;
   std::uint16_t subsystem = 0;
-  std::uint64_t time_ms = 0;  ///< Unix time.
+  std::uint64_t time_ms = 0;  ///< This is Unix time.
   bool closes_log = false;
-  Bytes metadata;  ///< Empty unless it has changed.
+  Bytes metadata;  ///< It is empty unless it has changed.
   std::vector<firmware::Sample> samples;
-  std::size_t size = 0;      ///< Of the secure block.
-  std::size_t bms_size = 0;  ///< Of its plaintext.
+  std::size_t size = 0;      ///< The sealed block has this many bytes.
+  std::size_t bms_size = 0;  ///< Its plaintext has this many.
 
-  /// The headers' share of headers and samples: no IV, padding, tag or metadata counts.
+  /// Returns the headers' share of headers and samples. The IV, padding, tag and metadata do not count.
   double header_overhead() const;
 };
 
-/// Nothing unless the block is authentic under this key, and well formed.
+/// Returns nothing unless the block is authentic under this key, and well formed.
 std::optional<Block> open_block(ByteView sealed, const LogKey& key);
 
-/// Makes a controller's records with no firmware or line, for loads and tests. A unit takes a few
-/// milliseconds to make, and a block a few microseconds.
+/// A synthetic unit makes a controller's records with no firmware or serial line, for loads and tests. A unit
+/// takes a few milliseconds to make, and a block a few microseconds.
 class SyntheticUnit {
  public:
   /// Starts a log for `recipient`, an end system of the same authority.
   SyntheticUnit(const Authority& authority, std::uint16_t unit, const firmware::Certificate& recipient,
                 Suite suite, std::uint64_t time_ms, RandomSource& random);
 
-  /// It goes before the blocks.
+  /// The envelope must be sent before the blocks.
   const Record& envelope() const { return envelope_; }
   /// Goes on under a new key and envelope, as after a reset.
   void rekey(std::uint64_t time_ms);
-  /// Of 1 to 32 samples, which it diagnoses. `time_ms` is Unix time, and not before the key's.
+  /// Diagnoses and seals 1 to 32 samples. `time_ms` is Unix time, and not before the key's.
   Record block(std::span<const firmware::Sample> samples, std::uint64_t time_ms, ByteView metadata = {},
                std::uint16_t subsystem = 0);
-  /// The log's last block.
+  /// Returns the block that closes the log.
   Record close(std::uint64_t time_ms) { return block({}, time_ms); }
 
  private:

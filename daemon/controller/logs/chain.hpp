@@ -1,4 +1,4 @@
-// The end system's check of secure logs: it opens records as they come, and names what is wrong with them.
+// The checker opens a secure log's records as they come, and names what is wrong with them.
 #pragma once
 
 #include <map>
@@ -23,42 +23,42 @@ enum class Problem : std::uint8_t { altered, replayed, reordered, missing, cut_o
 inline constexpr std::array all_problems{Problem::altered, Problem::replayed, Problem::reordered,
                                          Problem::missing, Problem::cut_off,  Problem::unknown_key};
 
-/// As the enumerator is spelled.
+/// Returns the enumerator's name.
 std::string_view to_string(Problem problem);
 ErrorCode code_of(Problem problem);
 
 struct Finding {
   Problem problem{};
-  /// Of a record that did not open, these two are what it claims, or 0.
+  /// For a record that did not open, these two are what it claims, or 0.
   std::uint16_t unit = 0;
   std::uint32_t serial = 0;
-  std::uint64_t count = 1;  ///< Of missing blocks, from `serial` on.
-  std::string message;      ///< One line that starts with the problem's name.
+  std::uint64_t count = 1;  ///< This many blocks are missing, from `serial` on.
+  std::string message;      ///< It is one line that starts with the problem's name.
 };
 
 struct ChainReport {
   static constexpr std::size_t findings_max = 1000;
 
   std::uint64_t records = 0;
-  std::uint64_t blocks = 0;  ///< Authentic ones, each counted once.
+  std::uint64_t blocks = 0;  ///< Each authentic block counts once.
   std::uint64_t samples = 0;
   std::uint64_t logs = 0;
   std::array<std::uint64_t, all_problems.size()> counts{};
-  /// The first `findings_max`: those of single records in their order, then gaps and open ends.
+  /// The first `findings_max` are kept: those of single records in their order, then gaps and unclosed logs.
   std::vector<Finding> findings;
 
   std::uint64_t count(Problem problem) const { return counts[static_cast<std::size_t>(problem)]; }
   void add(Finding finding);
 };
 
-/// Takes the records of any number of units. Its memory grows with envelopes and gaps, not with blocks.
+/// A checker takes the records of any number of units. Its memory grows with envelopes and gaps only.
 class ChainChecker {
  public:
   struct Outcome {
-    std::optional<Block> block;  ///< An authentic block that has not been seen before, even if it is late.
+    std::optional<Block> block;  ///< It is set for an authentic block that is new, even if it is late.
     std::optional<Finding> finding;
   };
-  /// Whether a log without its closing block counts as cut off, or as still being written.
+  /// This says whether a log without its closing block counts as cut off, or as still being written.
   enum class OpenLogs : std::uint8_t { cut_off, allowed };
 
   explicit ChainChecker(const Identity& end_system) : end_system_(end_system) {}
@@ -67,14 +67,14 @@ class ChainChecker {
 
   /// Takes any bytes. An envelope must come before its blocks.
   Outcome add(const Record& record);
-  /// As things stand: a missing block may yet come. `allowed` spares only each unit's latest log.
+  /// Reports on the records so far: a missing block may yet come. `allowed` spares only a unit's latest log.
   ChainReport report(OpenLogs open_logs = OpenLogs::cut_off) const;
 
  private:
-  /// One life of one unit.
+  /// A chain covers one life of one unit.
   struct Chain {
     SerialSet seen;
-    SerialSet spoilt;  ///< Places at which a record stood that did not open. They are not also missing.
+    SerialSet spoilt;  ///< A record that did not open stood at these serials, so they are not missing.
     std::uint64_t known_end = 0;  ///< Every serial below this was used.
     std::uint64_t spoilt_in_a_row = 0;
     std::map<std::uint32_t, bool> closed_by_start;
@@ -92,9 +92,9 @@ class ChainChecker {
   Outcome note(Problem problem, std::uint16_t unit, std::uint32_t serial, std::string_view what);
 
   Identity end_system_;
-  /// By unit and life.
+  /// The key is the unit and its life.
   std::map<std::pair<std::uint16_t, std::uint32_t>, Chain> chains_;
-  /// By unit and key number, which two lives may share.
+  /// The key is the unit and the key number, which two lives may share.
   std::multimap<std::pair<std::uint16_t, std::uint16_t>, Key> keys_;
   std::map<std::uint16_t, Chain*> latest_chain_;
   const Key* latest_key_ = nullptr;

@@ -1,4 +1,4 @@
-// Opened blocks as text.
+// These functions write opened blocks as text.
 #pragma once
 
 #include <string>
@@ -7,11 +7,11 @@
 
 namespace cellbench::mcu {
 
-/// With its line end.
+/// Returns the heading with its line end.
 std::string csv_heading();
-/// One row for each sample. A block's metadata stands in its first.
+/// Appends one row for each sample. A block's metadata stands in its first row.
 void append_csv(std::string& out, const Block& block);
-/// One line for the block.
+/// Appends one line for the block.
 void append_json(std::string& out, const Block& block);
 
 }  // namespace cellbench::mcu

@@ -7,24 +7,24 @@
 namespace cellbench::mcu {
 
 enum class Attack : std::uint8_t { tamper, replay, reorder, drop, truncate };
-/// In the enumerators' order.
+/// The names are in the enumerators' order.
 inline constexpr std::array<std::string_view, 5> attack_names{"tamper", "replay", "reorder", "drop",
                                                               "truncate"};
 
-/// Flips one bit, or cuts off at least one byte and leaves at least one. `bytes` has two or more.
+/// These need two bytes or more. `cut_short` removes at least one byte and leaves at least one.
 void flip_a_bit(Bytes& bytes, SeededRandom& random);
 void cut_short(Bytes& bytes, SeededRandom& random);
 
-/// Stands on a log's way to its end system. It holds no key.
+/// An attacker stands on a log's way to its end system. It holds no key.
 class LogAttacker {
  public:
   explicit LogAttacker(const SeededRandom& random) : random_(random) {}
 
   /// Lets `skip` blocks pass once earlier attacks are done, and attacks the next.
   void arm(Attack attack, std::uint64_t skip = 0) { armed_.push_back({attack, skip}); }
-  /// Whether an attack still waits for its block.
+  /// Returns whether an attack still waits for its block.
   bool armed() const { return !armed_.empty() || held_; }
-  /// What arrives in place of `record`.
+  /// Returns what arrives in place of `record`.
   std::vector<Record> pass(Record record);
 
  private:
@@ -35,7 +35,7 @@ class LogAttacker {
 
   SeededRandom random_;
   std::deque<Armed> armed_;
-  std::optional<Record> held_;  ///< Follows the next block.
+  std::optional<Record> held_;  ///< This record is sent after the next block.
 };
 
 }  // namespace cellbench::mcu

@@ -1,4 +1,4 @@
-// A secure log on disk: records in the order in which they came. docs/secure-logs.md gives the bytes.
+// A secure log's file holds records in the order in which they came. docs/secure-logs.md gives the bytes.
 #pragma once
 
 #include <filesystem>
@@ -12,7 +12,7 @@ class LogWriter {
  public:
   /// Fails with `write_failed`, also if the file exists.
   explicit LogWriter(std::filesystem::path path);
-  /// Unbuffered, so that a killed process loses nothing.
+  /// Writes without a buffer, so that a killed process loses nothing.
   void append(const Record& record);
   const std::filesystem::path& path() const { return path_; }
 
@@ -21,17 +21,17 @@ class LogWriter {
   Descriptor file_;
 };
 
-/// Reads a file of any length in constant memory.
+/// A reader takes a file of any length in constant memory.
 class LogReader {
  public:
-  /// Fails with `bad_file` unless it starts as a secure log of a known version.
+  /// Fails with `bad_file` unless the file starts as a secure log of a known version.
   explicit LogReader(std::filesystem::path path);
-  /// Nothing at the end. A record that the file's end cuts short comes as it is. A run of bytes that holds no
-  /// record comes as one `unreadable`, and reading goes on behind it.
+  /// Returns nothing at the end. A record that the file's end cuts short comes as it is. A run of bytes that
+  /// holds no record comes as one `unreadable`, and reading goes on behind it.
   std::optional<Record> next();
 
  private:
-  /// The next `size` bytes, or fewer at the file's end.
+  /// Returns the next `size` bytes, or fewer at the file's end.
   ByteView peek(std::size_t size);
 
   std::filesystem::path path_;

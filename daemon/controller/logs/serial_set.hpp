@@ -8,13 +8,13 @@
 
 namespace cellbench::mcu {
 
-/// A set of serial numbers, kept as runs, so that an unbroken log of any length takes one entry.
+/// The set keeps serial numbers as runs, so that an unbroken log of any length takes one entry.
 class SerialSet {
  public:
-  /// The first, and one past the last.
+  /// A run is given by its first serial, and one past its last.
   using Run = std::pair<std::uint64_t, std::uint64_t>;
 
-  /// False if it was there.
+  /// Returns false if the serial was in the set already.
   bool insert(std::uint64_t serial) {
     const auto after = runs_.upper_bound(serial);
     auto run = after == runs_.begin() ? runs_.end() : std::prev(after);
@@ -28,10 +28,10 @@ class SerialSet {
     return true;
   }
 
-  /// One past the highest, or 0.
+  /// Returns one past the highest serial, or 0.
   std::uint64_t end() const { return runs_.empty() ? 0 : runs_.rbegin()->second; }
 
-  /// The parts of `range` that are not in the set.
+  /// Returns the parts of `range` that are not in the set.
   std::vector<Run> gaps(Run range) const {
     std::vector<Run> found;
     auto run = runs_.upper_bound(range.first);

@@ -1,4 +1,4 @@
-// The signed log that a controller gives a reader off the vehicle, and the signed update that it takes.
+// Off the vehicle, a controller gives a reader a signed log, and takes a signed update.
 #pragma once
 
 #include <optional>
@@ -18,12 +18,12 @@ namespace cellbench::mcu {
 
 namespace offvehicle = firmware::offvehicle;
 
-/// Unless it is authentic, its members are only what the bytes claim.
+/// Unless a readout is authentic, its members are only what the bytes claim.
 struct Readout {
   std::optional<Error> rejection;
   std::uint16_t unit = 0;
   offvehicle::Variant variant{};
-  std::uint32_t update_version = 0;  ///< 0 before the first update.
+  std::uint32_t update_version = 0;  ///< It is 0 before the first update.
   firmware::Digest update_sha256{};
   /// Both lists start with the oldest. The counts include what the controller no longer holds.
   std::vector<firmware::Fault> faults;
@@ -38,9 +38,9 @@ struct Readout {
 Readout judge_log(ByteView log, const offvehicle::Challenge& challenge, const firmware::Point& authority,
                   std::optional<std::uint16_t> unit);
 
-// What a seller might do to a log on its way. Both leave it well-formed.
+// A seller might alter a log on its way in these two ways. Both leave it well formed.
 Bytes without_faults(ByteView log);
-/// Every capacity becomes the greatest.
+/// Raises every capacity to the greatest one.
 Bytes without_fade(ByteView log);
 
 Bytes signed_update(const firmware::Scalar& key, std::uint16_t unit, std::uint32_t version, ByteView data);

@@ -8,7 +8,7 @@
 
 namespace cellbench::mcu {
 
-/// The I2C and ED wires from a virtual tag to a modelled controller. It keeps the two in order of time.
+/// The I2C and ED wires join a virtual tag to a modelled controller, and keep the two in order of time.
 ///
 /// A controller runs a whole transfer at once, and so gets ahead of the reader. The rest of a long write is
 /// therefore held back until its time has come, so that the reader cannot see SRAM filled too early.
@@ -20,7 +20,7 @@ class TagWiring final : public sim::I2cTarget {
   TagWiring& operator=(const TagWiring&) = delete;
   ~TagWiring() override;
 
-  /// Whether ED is low.
+  /// Returns whether ED is low.
   bool event_line(Duration now);
 
   void set_supply(Duration now, bool on) override { tag_.wired_side().set_supply(now, on); }
@@ -32,7 +32,7 @@ class TagWiring final : public sim::I2cTarget {
  private:
   struct Held {
     Duration time;
-    std::optional<std::uint8_t> byte;  ///< Empty for a STOP.
+    std::optional<std::uint8_t> byte;  ///< It is empty for a STOP.
   };
 
   void deliver(Duration until);

@@ -1,4 +1,4 @@
-// What the controller's steps share.
+// The controller's steps share these helpers.
 #pragma once
 
 #include <algorithm>
@@ -13,14 +13,14 @@ inline bench::LogPart& log_of(StepContext& step) { return bench_of(step).part<be
 
 using bench::PackTemperature;
 
-/// `nfc` or a fixed value.
+/// Declares the `temperature` argument, which is `nfc` or a fixed value.
 engine::Schema temperature_argument(std::string help);
 
-/// By the `temperature` argument; over NFC if it is absent. If that reading fails, the controller is told so
-/// before the error goes on, and drives its NTC output out of range at once.
+/// Follows the `temperature` argument, and reads over NFC if it is absent. If that reading fails, the
+/// controller is told so before the error goes on, and drives its NTC output out of range at once.
 PackTemperature read_pack_temperature(StepContext& step, std::string_view step_name);
 
-/// The position of a choice among `names`, as an enumerator.
+/// Returns the position of a choice among `names`, as an enumerator.
 template <typename Enum, typename Names>
 Enum choice_of(const Value& choice, const Names& names) {
   return static_cast<Enum>(std::find(names.begin(), names.end(), choice.text()) - names.begin());

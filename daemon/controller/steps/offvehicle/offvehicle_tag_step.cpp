@@ -24,8 +24,8 @@ void run_offvehicle_tag(StepContext& step) {
     const Value& allowed = bench.file()["configure_tags"];
     if (!(allowed.present() ? allowed.boolean() : bench.file().is_virtual())) {
       fail(errors::tag_not_configured,
-           "Tag {} needs {} in block 37h and {} in 3Dh. Set `configure_tags: true` in the bench file to have "
-           "them written.",
+           "Tag {} needs {} in block 37h and {} in 3Dh. "
+           "Set `configure_tags: true` in the bench file to have them written.",
            tag.uid().to_string(), to_hex(after.config, " "), to_hex(after.harvesting, " "));
     }
     step.fact("configured_uid", tag.uid().to_string());

@@ -30,8 +30,8 @@ mcu::Authority pack_authority(StepContext& step) {
   const Value& folder = bench_of(step).file()["mcu"]["ca"];
   if (!folder.present()) {
     fail(errors::not_on_bench,
-         "A log is checked against the authority that enrolled the pack. Name its folder as `ca` under `mcu` "
-         "in the bench file.");
+         "A log is checked against the authority that enrolled the pack. "
+         "Name its folder as `ca` under `mcu` in the bench file.");
   }
   return mcu::load_key_set(folder.path()).authority;
 }
@@ -49,19 +49,17 @@ PackLink::Answer ask_pack(PackLink& link, offvehicle::Operation operation, ByteV
     case ok:
       return answer;
     case not_enrolled:
-      fail(
-          errors::offvehicle_refused,
-          "The controller has no key to sign with. Enrol it with `mcu_session`; the EVB forgets that when it "
-          "loses power.");
+      fail(errors::offvehicle_refused,
+           "The controller has no key to sign with. Enrol it with `mcu_session`; "
+           "the EVB forgets that when it loses power.");
     case read_only:
       fail(errors::offvehicle_refused,
-           "The controller is read-only off the vehicle. To allow updates, run `shelve: two-way` on its "
-           "serial "
-           "line.");
+           "The controller is read-only off the vehicle. "
+           "To allow updates, run `shelve: two-way` on its serial line.");
     case unguarded:
       fail(errors::offvehicle_refused,
-           "The controller takes no update, since its tag lets any reader write. Put the tag in AES mode and "
-           "protect `write_sram`.");
+           "The controller takes no update, since its tag lets any reader write. "
+           "Put the tag in AES mode and protect `write_sram`.");
     case forged:
       fail(errors::update_forged,
            "The controller refused the update: its authority did not sign this for it.");

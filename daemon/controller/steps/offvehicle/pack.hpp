@@ -1,4 +1,4 @@
-// What the steps that talk to a pack off the vehicle share.
+// The steps that talk to a pack off the vehicle share these helpers.
 #pragma once
 
 #include "daemon/controller/bench/mcu_part.hpp"
@@ -14,16 +14,16 @@ inline constexpr ErrorCode update_rollback{"update_rollback", Blame::device};
 
 namespace cellbench::steps {
 
-/// Those of PackLink, `unit`, and then `more`.
+/// Returns the arguments of PackLink, then `unit`, and then `more`.
 std::vector<engine::Schema> pack_arguments(std::vector<engine::Schema> more);
 
-/// Starts it, if the bench's controller is virtual; else null.
+/// Starts and returns the bench's controller if it is virtual. Otherwise it returns null.
 bench::McuPart* virtual_controller(StepContext& step);
-/// Starts the virtual controller too. A real one's port is not opened.
+/// Returns the pack's authority. It starts a virtual controller, but does not open a real one's port.
 mcu::Authority pack_authority(StepContext& step);
-/// The same for a step that only checks: its `authority` argument, if given, needs no private key.
+/// Returns the authority's public key. With the step's `authority` argument, no private key is needed.
 firmware::Point pack_public_key(StepContext& step);
-/// The unit that the log must come from, if any.
+/// Returns the unit that the log must come from, if one is named.
 std::optional<std::uint16_t> expected_unit(StepContext& step);
 
 /// Fails unless the outcome is `ok`.

@@ -108,8 +108,8 @@ ntag5::Tag& PackLink::connect() {
   if (!starts_listening(configuration)) {
     // Alone in the field, a sensor's tag only means that the controller's has not come yet.
     fail(!uid_ && ntag5::is_i2c_master(configuration.config) ? errors::no_tag : errors::tag_not_configured,
-         "Tag {} is not set for pass-through: block 37h is {} and 3Dh is {}. If it is the controller's, run "
-         "`offvehicle_tag` once.",
+         "Tag {} is not set for pass-through: block 37h is {} and 3Dh is {}. "
+         "If it is the controller's, run `offvehicle_tag` once.",
          uid.to_string(), to_hex(configuration.config, " "), to_hex(configuration.harvesting, " "));
   }
   const bool supplied = (chip.read_config(ntag5::block::status)[1] & status_vcc_up) != 0;

@@ -1,4 +1,4 @@
-// The reader's side of the pass-through protocol.
+// This is the reader's side of the pass-through protocol.
 #pragma once
 
 #include <map>
@@ -14,15 +14,15 @@ namespace cellbench::steps {
 
 namespace offvehicle = firmware::offvehicle;
 
-/// CONFIG_1: I2C slave, SRAM, and pass-through from NFC, also when harvesting.
+/// This CONFIG_1 selects I2C slave mode, SRAM, and pass-through from NFC, also when harvesting.
 inline constexpr std::uint8_t listening_config_1 = 0x8B;
-/// ED_CONFIG: low once the reader has filled SRAM.
+/// With this ED_CONFIG, ED goes low once the reader has filled SRAM.
 inline constexpr std::uint8_t listening_event = 0x04;
-/// Whether blocks 37h and 3Dh make a tag start in pass-through mode, listening to the reader.
+/// Returns whether blocks 37h and 3Dh make a tag start in pass-through mode, listening to the reader.
 bool starts_listening(const ntag5::Configuration& configuration);
 
-/// Questions to a controller through its tag, for one step. It finds, authenticates and powers the tag, and
-/// does so again whenever it has lost it.
+/// A link carries one step's requests to a controller through its tag. It finds, authenticates and powers the
+/// tag, and does so again whenever it has lost it.
 class PackLink {
  public:
   struct Answer {
@@ -32,14 +32,14 @@ class PackLink {
   };
   struct Figures {
     unsigned pages = 0;
-    unsigned resumes = 0;  ///< Times that the tag was lost and found again.
+    unsigned resumes = 0;  ///< The tag was lost and found again this many times.
     bool powered_by_field = false;
-    /// The pages that directly followed another, and the time from the end of that to their own.
+    /// These count the pages that directly followed another, and sum the times from page end to page end.
     unsigned streamed_pages = 0;
     Duration streaming{};
   };
 
-  /// The step's `uid` and `timeout`.
+  /// Declares the step's arguments `uid` and `timeout`.
   static std::vector<engine::Schema> arguments();
   /// Sends nothing.
   explicit PackLink(StepContext& step);
@@ -49,7 +49,7 @@ class PackLink {
   const Figures& figures() const { return figures_; }
 
  private:
-  /// One answer, as far as it has come.
+  /// A transfer holds one answer, as far as it has come.
   struct Transfer {
     offvehicle::Request request;
     std::map<std::uint8_t, Bytes> pages;
@@ -59,7 +59,7 @@ class PackLink {
     Duration deadline{};
     std::optional<Duration> page_ended;
     unsigned idle_polls = 0;
-    /// Polls that must still find the tag listening before the request goes out again.
+    /// This many more polls must find the tag listening before the request goes out again.
     unsigned polls_until_request = 0;
   };
 
@@ -75,7 +75,7 @@ class PackLink {
   std::optional<iso15693::Uid> uid_;
   std::optional<readout::AuthenticatedTag> tag_;
   bool was_connected_ = false;
-  // Both since the last page or request went through.
+  // Both cover the time since the last page or request went through.
   unsigned mishaps_ = 0;
   std::optional<Error> last_mishap_;
   Figures figures_;

@@ -1,9 +1,13 @@
-#include <sys/wait.h>
+#include <cstring>
 
 #include "daemon/engine/files/words.hpp"
+#include "daemon/host/child_process.hpp"
 #include "daemon/instruments/actions_section.hpp"
-#include "daemon/instruments/program.hpp"
 #include "daemon/readout/steps/steps.hpp"
+
+namespace cellbench::errors {
+inline constexpr ErrorCode action_failed{"action_failed", Blame::bench};
+}
 
 namespace cellbench::steps {
 namespace {
@@ -13,11 +17,11 @@ std::string last_line_of(std::string_view text) {
   return std::string(engine::trimmed(text.substr(text.rfind('\n') + 1)));
 }
 
-int await_program(OutsideProgram& program, const bench::ActionCall& call, StepContext& step) {
+ExitStatus await_program(ChildProcess& program, const bench::ActionCall& call, StepContext& step) {
   const auto start = std::chrono::steady_clock::now();
   const Duration left = step.time_left().value_or(Duration::max());
   for (;; step.checkpoint()) {
-    if (const std::optional<int> status = program.poll()) return *status;
+    if (const std::optional<ExitStatus> status = program.wait(5ms)) return *status;
     const Duration spent = std::chrono::steady_clock::now() - start;
     // A virtual clock has not seen this time pass. Sleeping lets its time-out end the step.
     if (spent > left) step.sleep(spent);
@@ -33,13 +37,21 @@ int await_program(OutsideProgram& program, const bench::ActionCall& call, StepCo
 void run_action(StepContext& step) {
   const bench::ActionCall call = bench::action_call(bench_of(step).file(), step.args());
   step.fact("action", call.name);
-  OutsideProgram program(call.command, call.folder);
-  if (const int status = await_program(program, call, step); status != 0) {
-    const std::string said =
-        last_line_of(program.complaints().empty() ? program.output() : program.complaints());
-    fail(errors::action_failed, "{} ended with {} {}{}{}", call.name,
-         WIFSIGNALED(status) ? "signal" : "exit status",
-         WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status), said.empty() ? "." : ": ", said);
+  const auto error = [&](int number) {
+    return Error(errors::action_failed,
+                 fmt::format("cannot run '{}': {}. The bench file's command is a list of words, the program "
+                             "first: on PATH, or by a path from that file's folder.",
+                             call.command[0], std::strerror(number)));
+  };
+  ChildProcess program({.command = call.command,
+                        .error = error,
+                        .folder = call.folder,
+                        .output_bytes_max = 1000,
+                        .grace = 2s});
+  if (const auto [code, signal] = await_program(program, call, step); code != 0) {
+    const std::string said = last_line_of(program.errors().empty() ? program.output() : program.errors());
+    fail(errors::action_failed, "{} ended with {} {}{}{}", call.name, signal != 0 ? "signal" : "exit status",
+         signal != 0 ? signal : code, said.empty() ? "." : ": ", said);
   }
   const std::string line = last_line_of(program.output());
   try {

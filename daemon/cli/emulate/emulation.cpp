@@ -91,7 +91,7 @@ int run_emulation(const cli::Arguments& arguments) {
   if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"));
 
   preload_line_handles();
-  Child child;
+  ForegroundProgram child;
   emulator::Emulator devices(setup, mishaps);
   setenv("CELLBENCH_EMULATED", "1", 1);
   setenv("CELLBENCH_ADAPTER", devices.adapter_url().c_str(), 1);

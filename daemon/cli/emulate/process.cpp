@@ -1,9 +1,7 @@
 #include "daemon/cli/emulate/process.hpp"
 
 #include <linux/capability.h>
-#include <spawn.h>
 #include <sys/prctl.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -20,7 +18,6 @@ namespace cellbench::emulate {
 namespace {
 
 constexpr std::string_view umockdev_preload = "libumockdev-preload.so.0";
-constexpr int killed_status_base = 128;
 
 std::string environment(const char* name) {
   const char* value = std::getenv(name);
@@ -67,8 +64,7 @@ void give_up_permission_override() {
   }
 }
 
-Child::Child() {
-  std::signal(SIGCHLD, SIG_DFL);  // If it were ignored, the exit status would be lost.
+ForegroundProgram::ForegroundProgram() {
   sigemptyset(&watched_);
   for (const int signal : {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2}) {
     sigaddset(&watched_, signal);
@@ -76,38 +72,25 @@ Child::Child() {
   pthread_sigmask(SIG_BLOCK, &watched_, &inherited_mask_);
 }
 
-Child::~Child() {
-  if (pid_ == 0) return;
-  kill(pid_, SIGKILL);
-  waitpid(pid_, nullptr, 0);
+void ForegroundProgram::start(const std::vector<std::string>& command) {
+  const auto error = [name = command.at(0)](int number) {
+    return Error(errors::bad_usage, fmt::format("cannot run '{}': {}", name, std::strerror(number)));
+  };
+  process_.emplace(ChildProcess::Options{.command = command,
+                                         .error = error,
+                                         .mode = ChildProcess::Mode::foreground,
+                                         .blocked_signals = inherited_mask_});
 }
 
-void Child::start(std::vector<std::string> command) {
-  std::vector<char*> argv(command.size() + 1);
-  for (std::size_t i = 0; i < command.size(); ++i) argv[i] = command[i].data();
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setsigmask(&attributes, &inherited_mask_);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-  pid_t started = 0;
-  const int error = posix_spawnp(&started, command.at(0).c_str(), nullptr, &attributes, argv.data(), environ);
-  posix_spawnattr_destroy(&attributes);
-  if (error != 0) fail(errors::bad_usage, "cannot run '{}': {}", command[0], std::strerror(error));
-  pid_ = started;
-}
-
-std::optional<int> Child::wait(Duration time) {
+std::optional<int> ForegroundProgram::wait(Duration time) {
   const timespec timeout{time / 1s, (time % 1s).count()};
   siginfo_t info{};
   const int signal = sigtimedwait(&watched_, &info, &timeout);
   // The terminal sends Ctrl-C to the program as well, and a second one means "give up cleaning up".
   const bool from_keyboard = info.si_code == SI_KERNEL && signal != SIGHUP;
-  if (signal > 0 && signal != SIGCHLD && !from_keyboard) kill(pid_, signal);
-
-  int status = 0;
-  if (waitpid(pid_, &status, WNOHANG) != pid_) return std::nullopt;
-  pid_ = 0;
-  return WIFSIGNALED(status) ? killed_status_base + WTERMSIG(status) : WEXITSTATUS(status);
+  if (signal > 0 && signal != SIGCHLD && !from_keyboard) process_->signal(signal);
+  const std::optional<ExitStatus> status = process_->wait(0s);
+  return status ? std::optional(status->code) : std::nullopt;
 }
 
 }  // namespace cellbench::emulate

@@ -1,14 +1,12 @@
 // The emulated program's process, and what it inherits.
 #pragma once
 
-#include <sys/types.h>
-
 #include <csignal>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "hil_adapters/base/time.hpp"
+#include "daemon/host/child_process.hpp"
 
 namespace cellbench::emulate {
 
@@ -22,23 +20,19 @@ void preload_line_handles();
 void give_up_permission_override();
 
 /// Make it before any thread, since it blocks the signals that it forwards.
-class Child {
+class ForegroundProgram {
  public:
-  Child();
-  Child(const Child&) = delete;
-  Child& operator=(const Child&) = delete;
-  /// Kills a program that still runs.
-  ~Child();
+  ForegroundProgram();
 
   /// Fails with `bad_usage` if the program cannot be started.
-  void start(std::vector<std::string> command);
+  void start(const std::vector<std::string>& command);
   /// Forwards signals for at most `time`. Returns the exit status as a shell would, once there is one.
   std::optional<int> wait(Duration time);
 
  private:
   sigset_t watched_{};
   sigset_t inherited_mask_{};
-  pid_t pid_ = 0;
+  std::optional<ChildProcess> process_;
 };
 
 }  // namespace cellbench::emulate

@@ -45,7 +45,7 @@ void connect_tag(EvaluationBoard& board, const bench::BenchFile& file) {
   }
 }
 
-void let_finish(emulate::Child& child) {
+void let_finish(emulate::ForegroundProgram& child) {
   const auto deadline = std::chrono::steady_clock::now() + child_grace;
   while (!child.wait(child_interval) && std::chrono::steady_clock::now() < deadline) {
   }
@@ -63,7 +63,7 @@ int run_model(const cli::Arguments& arguments) {
   std::optional<AtomicFile> statistics;
   if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"));
 
-  emulate::Child child;
+  emulate::ForegroundProgram child;
   std::optional<Terminal> terminal(
       std::in_place, arguments.integer("--baud", default_host_baud, 1, UINT32_MAX), arguments.text("--link"));
   emulator::Emulator devices(setup, {});

@@ -3,8 +3,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstdlib>
-#include <cstring>
 #include <ctime>
 #include <utility>
 
@@ -51,23 +49,6 @@ struct TrialRunner::Run {
   Outcome outcome;
   std::vector<Finding> findings;
 };
-
-TrialRunner::TrialRunner(const Subject& subject) : subject_(subject) {
-  // A report is synced to disk, which in memory costs nothing.
-  const char* const chosen = std::getenv("TMPDIR");
-  for (const char* parent : {"/dev/shm", chosen != nullptr ? chosen : "/tmp"}) {
-    std::string name = fmt::format("{}/cellbench-campaign-XXXXXX", parent);
-    if (mkdtemp(name.data()) == nullptr) continue;
-    scratch_ = name;
-    return;
-  }
-  fail(errors::write_failed, "cannot make a temporary folder: {}. Set TMPDIR.", std::strerror(errno));
-}
-
-TrialRunner::~TrialRunner() {
-  std::error_code ignored;
-  std::filesystem::remove_all(scratch_, ignored);
-}
 
 TrialRunner::Run TrialRunner::run(const Trial& trial) const {
   std::vector<engine::Scenario> scenarios;

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <filesystem>
-
 #include "daemon/faults/campaign/outcome.hpp"
 #include "daemon/faults/campaign/trial.hpp"
+#include "daemon/host/temporary_folder.hpp"
 
 namespace cellbench::campaign {
 
@@ -11,10 +10,7 @@ namespace cellbench::campaign {
 class TrialRunner {
  public:
   /// Makes a folder of its own for the reports that it checks. Forked processes may share it.
-  explicit TrialRunner(const Subject& subject);
-  TrialRunner(const TrialRunner&) = delete;
-  TrialRunner& operator=(const TrialRunner&) = delete;
-  ~TrialRunner();
+  explicit TrialRunner(const Subject& subject) : subject_(subject) {}
 
   /// A wrong value counts as an escape only if the run is clean without the faults that no check can see.
   Outcome examine(const Trial& trial) const;
@@ -24,7 +20,8 @@ class TrialRunner {
   Run run(const Trial& trial) const;
 
   const Subject& subject_;
-  std::filesystem::path scratch_;
+  /// A report is synced to disk, which in memory costs nothing.
+  TemporaryFolder scratch_{TemporaryFolder::Place::memory};
 };
 
 }  // namespace cellbench::campaign

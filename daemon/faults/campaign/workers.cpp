@@ -3,12 +3,11 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sched.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/time.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
 #include <climits>
 #include <csignal>
 #include <cstring>
@@ -16,7 +15,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "hil_adapters/base/files.hpp"
+#include "daemon/host/child_process.hpp"
 
 namespace cellbench::campaign {
 namespace {
@@ -49,42 +48,36 @@ Outcome guarded(const std::function<Outcome(std::uint64_t)>& work, std::uint64_t
   }
 }
 
+Error no_worker_error(int number) {
+  return {errors::no_worker,
+          fmt::format("cannot start a worker process: {}. Try fewer --jobs.", std::strerror(number))};
+}
+
 /// A process that makes every `jobs`th run from `next` on.
 class Worker {
  public:
   Worker(std::uint64_t first, std::uint64_t count, const WorkerSettings& settings,
          const std::function<Outcome(std::uint64_t)>& work)
       : next_(first), settings_(settings) {
-    std::array<int, 2> ends{-1, -1};
-    const bool piped = pipe2(ends.data(), O_CLOEXEC) == 0;
+    std::array<int, 2> ends{};
+    if (pipe2(ends.data(), O_CLOEXEC) != 0) throw no_worker_error(errno);
     pipe_ = Descriptor(ends[0]);
     const Descriptor writing_end(ends[1]);
-    if (piped) pid_ = fork();
-    if (pid_ < 0)
-      fail(errors::no_worker, "cannot start a worker process: {}. Try fewer --jobs.", std::strerror(errno));
-    if (pid_ == 0) serve(writing_end.get(), count, work);
-  }
-  Worker(const Worker&) = delete;
-  Worker& operator=(const Worker&) = delete;
-  ~Worker() {
-    if (pid_ <= 0) return;
-    kill(pid_, SIGKILL);
-    reap();
+    process_.emplace([&] { serve(writing_end.get(), count, work); }, no_worker_error);
   }
 
   int descriptor() const { return pipe_.get(); }
   std::uint64_t next() const { return next_; }
-  bool alive() const { return pid_ > 0; }
+  bool alive() const { return process_.has_value(); }
 
   /// The outcome of run `next()`, once the descriptor is readable.
   Outcome take() {
     next_ += settings_.jobs;
     Outcome outcome;
     if (TEMP_FAILURE_RETRY(read(pipe_.get(), &outcome, sizeof outcome)) == sizeof outcome) return outcome;
-    const int status = reap();
-    if (!WIFSIGNALED(status))
-      return failed_outcome(Check::crash, fmt::format("the run exited with status {}", WEXITSTATUS(status)));
-    const int signal = WTERMSIG(status);
+    const auto [code, signal] = *process_->wait();
+    process_.reset();
+    if (signal == 0) return failed_outcome(Check::crash, fmt::format("the run exited with status {}", code));
     const double limit = to_seconds(settings_.cpu_limit);
     if (signal == SIGPROF)
       return failed_outcome(Check::hang, fmt::format("the run computed for {:.3g} s without end", limit));
@@ -96,8 +89,7 @@ class Worker {
   }
 
  private:
-  [[noreturn]] void serve(int pipe, std::uint64_t count, const std::function<Outcome(std::uint64_t)>& work) {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
+  void serve(int pipe, std::uint64_t count, const std::function<Outcome(std::uint64_t)>& work) {
     const rlimit no_core{0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
     for (const int signal : {SIGPROF, SIGALRM, SIGABRT}) std::signal(signal, SIG_DFL);
@@ -110,20 +102,12 @@ class Worker {
       set_timer(ITIMER_REAL, 0s);
       if (TEMP_FAILURE_RETRY(write(pipe, &outcome, sizeof outcome)) != sizeof outcome) break;
     }
-    _exit(0);
-  }
-
-  int reap() {
-    int status = 0;
-    TEMP_FAILURE_RETRY(waitpid(pid_, &status, 0));
-    pid_ = -1;
-    return status;
   }
 
   std::uint64_t next_;
   const WorkerSettings& settings_;
   Descriptor pipe_;
-  pid_t pid_ = -1;
+  std::optional<ChildProcess> process_;
 };
 
 }  // namespace

@@ -24,6 +24,7 @@ inline constexpr ErrorCode too_many_requests{"too_many_requests", Blame::bench};
 namespace cellbench::http {
 
 enum class Status : std::uint16_t {
+  go_on = 100,
   ok = 200,
   created = 201,
   bad_request = 400,

@@ -12,6 +12,7 @@
 #include "daemon/host/http/address.hpp"
 #include "hil_adapters/base/error.hpp"
 #include "hil_adapters/base/files.hpp"
+#include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/base/time.hpp"
 
 namespace cellbench::errors {
@@ -24,11 +25,19 @@ namespace cellbench::http {
 using Action = std::function<void()>;
 
 /// Every callback of this library runs on the thread that calls `run`, one at a time. One that throws is
-/// logged, and the loop goes on.
+/// logged, and the loop goes on. The loop is also the clock of all that runs on it: `now`, `wall_ms` and
+/// `after` are its only way to the time, so that a test can put its own in their place.
 class Loop {
  public:
   Loop();
-  ~Loop();
+  virtual ~Loop();
+
+  /// Deadlines use `now`, which does not move when the host's clock is set.
+  virtual Instant now() const { return steady_now(); }
+  /// What is stored or shown uses milliseconds since 1970.
+  virtual std::int64_t wall_ms() const { return cellbench::wall_ms(); }
+  /// A stored time stands for this deadline.
+  Instant instant_of(std::int64_t time_ms) const { return now() + (time_ms - wall_ms()) * 1ms; }
 
   /// Until `stop`.
   void run();
@@ -38,7 +47,7 @@ class Loop {
 
   /// From any thread.
   void post(Action action);
-  void after(Duration delay, Action action);
+  virtual void after(Duration delay, Action action);
   void every(Duration interval, const Action& action);
   /// Runs `work`, which must not throw, on another thread, and then what it returns on this one.
   void offload(std::function<Action()> work);

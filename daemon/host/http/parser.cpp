@@ -1,9 +1,10 @@
 #include "daemon/host/http/parser.hpp"
 
 // Beast 1.74 needs <utility>, which the header above has brought.
+#include <boost/beast/core/buffers_to_string.hpp>
 #include <boost/beast/http/basic_parser.hpp>
 #include <boost/beast/http/error.hpp>
-#include <boost/beast/http/status.hpp>
+#include <boost/beast/http/fields.hpp>
 #include <cctype>
 
 namespace cellbench::http {
@@ -102,9 +103,12 @@ void Parser::take(std::string& input) { engine_->take(input); }
 
 void Parser::close() { engine_->close(); }
 
-std::string_view reason_phrase(Status status) {
-  const auto phrase = beast::http::obsolete_reason(static_cast<beast::http::status>(status));
-  return {phrase.data(), phrase.size()};
+std::string response_head(Status status, const Headers& headers) {
+  constexpr unsigned http_1_1 = 11;
+  beast::http::fields fields;
+  for (const auto& [name, value] : headers) fields.insert(name, value);
+  const beast::http::fields::writer writer(fields, http_1_1, static_cast<unsigned>(status));
+  return beast::buffers_to_string(writer.get());
 }
 
 }  // namespace cellbench::http

@@ -1,11 +1,10 @@
-// Reads HTTP/1.1 messages from bytes. Only parser.cpp sees Beast.
+// HTTP/1.1 messages are read from bytes here, and responses written. Only parser.cpp sees Beast.
 #pragma once
 
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
-#include <string_view>
 
 #include "daemon/host/http/message.hpp"
 
@@ -46,6 +45,7 @@ class Parser {
   std::unique_ptr<Engine> engine_;
 };
 
-std::string_view reason_phrase(Status status);
+/// A head is the status line, the headers and the empty line after them.
+std::string response_head(Status status, const Headers& headers = {});
 
 }  // namespace cellbench::http

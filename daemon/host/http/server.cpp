@@ -12,8 +12,6 @@
 namespace cellbench::http {
 namespace {
 
-using Instant = std::chrono::steady_clock::time_point;
-
 constexpr Duration sweep_interval = 250ms;
 constexpr Duration linger_time = 2s;
 constexpr int body_timeout_factor = 3;
@@ -93,7 +91,7 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
  private:
   enum class Phase : std::uint8_t { head, body, answer, stream, linger, closed };
 
-  void allow(Duration time) { deadline_ = std::chrono::steady_clock::now() + time; }
+  void allow(Duration time) { deadline_ = server_.loop_.now() + time; }
 
   void read_more() {
     if (std::exchange(reading_, true)) return;
@@ -133,7 +131,7 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     allow(body_timeout_factor * server_.limits_.timeout);
     parser_->take(input_);
     if (message.done || request_.header("expect") != "100-continue") return;
-    output_ = "HTTP/1.1 100 Continue\r\n\r\n";
+    output_ = response_head(Status::go_on);
     flush();
   }
 
@@ -184,10 +182,7 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     }
     if (!keep_alive_) response.headers["Connection"] = "close";
     response.headers.merge(guarding_headers());
-    output_ +=
-        fmt::format("HTTP/1.1 {} {}\r\n", static_cast<int>(response.status), reason_phrase(response.status));
-    for (const auto& [name, value] : response.headers) output_ += fmt::format("{}: {}\r\n", name, value);
-    output_.append("\r\n").append(response.body);
+    output_.append(response_head(response.status, response.headers)).append(response.body);
     ending_ = !response.stream;
     if (response.stream) phase_ = Phase::stream;
     flush();
@@ -260,7 +255,7 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
 
 Server::Server(Loop& loop, Gate gate, Limits limits) : loop_(loop), gate_(std::move(gate)), limits_(limits) {
   loop_.every(sweep_interval, [this] {
-    const Instant now = std::chrono::steady_clock::now();
+    const Instant now = loop_.now();
     for (const auto& connection : std::vector(connections_.begin(), connections_.end())) {
       connection->check_deadline(now);
     }

@@ -2,8 +2,8 @@
 #include <openssl/x509v3.h>
 
 #include "daemon/host/http/network.hpp"
+#include "daemon/host/temporary_folder.hpp"
 #include "daemon/passport/mqtt/tls.hpp"
-#include "daemon/passport/steps/scratch_folder.hpp"
 #include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::errors {
@@ -43,7 +43,7 @@ void write_trial_certificate(const std::filesystem::path& path, const std::strin
 void run_false_broker(StepContext& step) {
   const std::string host = "127.0.0.1";
   const Value& flaw = step.args()["certificate"];
-  const ScratchFolder folder;
+  const TemporaryFolder folder;
   const std::filesystem::path shown = folder / "impostor.pem";
   const std::filesystem::path trusted = flaw.is("stranger") ? folder / "broker.pem" : shown;
   write_trial_certificate(shown, flaw.is("wrong_name") ? "127.0.0.2" : host, flaw.is("expired") ? -1h : 1h);

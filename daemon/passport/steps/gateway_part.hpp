@@ -1,11 +1,11 @@
 #pragma once
 
 #include "daemon/controller/bench/log_part.hpp"
+#include "daemon/host/temporary_folder.hpp"
 #include "daemon/passport/end_system/end_system.hpp"
 #include "daemon/passport/gateway.hpp"
 #include "daemon/passport/mqtt/ends.hpp"
 #include "daemon/passport/steps/hop_clock.hpp"
-#include "daemon/passport/steps/scratch_folder.hpp"
 #include "daemon/passport/steps/tap.hpp"
 #include "daemon/passport/steps/weakened_checks.hpp"
 #include "daemon/readout/steps/steps.hpp"
@@ -74,7 +74,7 @@ class GatewayPart {
   bench::LogPart& log_;
   std::size_t scenario_number_;
   Options options_;
-  ScratchFolder folder_;
+  TemporaryFolder folder_;
   HopClock hops_;
   std::optional<gateway::EndSystem> end_system_;
   std::optional<gateway::BrokerIntake> intake_;

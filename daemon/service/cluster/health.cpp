@@ -3,7 +3,8 @@
 #include <list>
 
 #include "daemon/engine/files/words.hpp"
-#include "daemon/service/cluster/child.hpp"
+#include "daemon/host/temporary_folder.hpp"
+#include "daemon/service/cluster/commands.hpp"
 #include "daemon/service/cluster/host.hpp"
 #include "daemon/service/server/worker.hpp"
 #include "hil_adapters/bus/mpsse_link.hpp"
@@ -22,11 +23,12 @@ struct Examination {
   std::string name;
   bench::Lock claim;
   std::filesystem::path folder;
-  std::unique_ptr<Child> run;
+  std::unique_ptr<ChildProcess> run;
 };
 
 reports::Failure failure_in(const Examination& examination) {
-  if (!exists(examination.folder / reports::journal_name)) return {.message = examination.run->complaints()};
+  if (!exists(examination.folder / reports::journal_name))
+    return {.message = complaints_of(*examination.run)};
   const reports::RunResult run = reports::read_results(examination.folder);
   return server::main_failure(run).value_or(reports::Failure{
       .message = fmt::format("the check's verdict is '{}'", reports::to_string(run.verdict))});
@@ -40,9 +42,9 @@ void enter_result(const Examination& examination, int status, Health& health) {
 }
 
 void examine_benches(const Host& host, std::string scenario, Health& health) {
-  const Scratch scratch;
+  const TemporaryFolder scratch(TemporaryFolder::Place::disk);
   if (scenario.empty()) {
-    scenario = scratch.path() / "health.yaml";
+    scenario = scratch / "health.yaml";
     write_file(scenario, server::health_order({}).files.begin()->second);
   }
   std::list<const server::BenchPlan*> waiting;
@@ -52,10 +54,11 @@ void examine_benches(const Host& host, std::string scenario, Health& health) {
   const auto start = [&](const server::BenchPlan* plan) {
     std::optional<bench::Lock> claim = host.claim(*plan);
     if (!claim) return false;
-    const std::filesystem::path folder = scratch.path() / std::to_string(++started);
+    const std::filesystem::path folder = scratch / std::to_string(++started);
     const std::vector<std::string> words{"/proc/self/exe",  "run",   scenario, "--bench",
                                          plan->source.path, "--out", folder};
-    running.push_back({plan->name, std::move(*claim), folder, std::make_unique<Child>(words)});
+    running.push_back(
+        {plan->name, std::move(*claim), folder, std::make_unique<ChildProcess>(slurm_command(words))});
     return true;
   };
   const server::Instant deadline = server::steady_now() + check_time_max;
@@ -66,8 +69,8 @@ void examine_benches(const Host& host, std::string scenario, Health& health) {
     for (const Examination& each : running) each.run->watch(waits);
     wait_briefly(waits);
     running.remove_if([&](const Examination& each) {
-      const std::optional<int> status = each.run->pump();
-      if (status) enter_result(each, *status, health);
+      const std::optional<ExitStatus> status = each.run->wait(0s);
+      if (status) enter_result(each, status->code, health);
       return status.has_value();
     });
   }

@@ -6,7 +6,6 @@
 #include <array>
 #include <cctype>
 #include <cstdlib>
-#include <cstring>
 #include <set>
 
 #include "daemon/engine/files/words.hpp"
@@ -92,19 +91,6 @@ std::optional<bench::Lock> Host::claim(const server::BenchPlan& bench) const {
     if (error.code() != errors::adapter_busy) throw;
     return std::nullopt;
   }
-}
-
-Scratch::Scratch() {
-  const char* const chosen = std::getenv("TMPDIR");
-  std::string name = fmt::format("{}/cellbench-XXXXXX", chosen != nullptr ? chosen : "/var/tmp");
-  if (mkdtemp(name.data()) == nullptr)
-    fail(errors::write_failed, "cannot make {}: {}. Check the node's disk.", name, std::strerror(errno));
-  path_ = name;
-}
-
-Scratch::~Scratch() {
-  std::error_code ignored;
-  remove_all(path_, ignored);
 }
 
 }  // namespace cellbench::cluster

@@ -1,7 +1,6 @@
 // The benches of one Slurm node, and how Slurm is told of them.
 #pragma once
 
-#include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -42,20 +41,6 @@ class Host {
  private:
   std::string node_;
   std::vector<server::BenchPlan> benches_;
-};
-
-/// A private folder below $TMPDIR or /var/tmp, which is removed with its contents.
-class Scratch {
- public:
-  Scratch();
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch();
-
-  const std::filesystem::path& path() const { return path_; }
-
- private:
-  std::filesystem::path path_;
 };
 
 }  // namespace cellbench::cluster

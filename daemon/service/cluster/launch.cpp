@@ -43,7 +43,7 @@ Launch::Launch(const Job& job, const LaunchSettings& settings, std::string slurm
       slurm_name_(std::move(slurm_name)),
       folder_(std::move(folder)),
       attempt_(attempt),
-      srun_(srun_words(job, settings, slurm_name_)) {}
+      srun_(slurm_command(srun_words(job, settings, slurm_name_))) {}
 
 void Launch::stop(State state, ErrorCode code, std::string message) {
   if (stopped_) return;
@@ -55,7 +55,7 @@ void Launch::stop(State state, ErrorCode code, std::string message) {
 }
 
 bool Launch::advance() {
-  const bool over = srun_.pump().has_value();
+  const bool over = srun_.wait(0s).has_value();
   try {
     take_lines();
   } catch (const Error& error) {
@@ -138,7 +138,7 @@ void Launch::keep_deadlines() {
 }
 
 void Launch::conclude() {
-  const std::string said = srun_.complaints();
+  const std::string said = complaints_of(srun_);
   attempt_.source = end_["source"].text();
   // A stop can cut the task off on its way, which the node takes for an error.
   const bool ran_out = !end_.is_null() && !end_["stopped"].flag() && !(stopped_ && attempt_.bench.empty());
@@ -175,7 +175,7 @@ void Launch::explain_no_start() {
   } catch (const Error&) {
     slurm_state.clear();  // srun has then said why, too.
   }
-  const std::string said = srun_.complaints();
+  const std::string said = complaints_of(srun_);
   if (!attempt_.node.empty() || slurm_state == "COMPLETING" || slurm_state == "NODE_FAIL") {
     attempt_.cut_short(State::lost, errors::job_lost, "it did not start on its node: " + said);
   } else if (slurm_state == "CANCELLED") {

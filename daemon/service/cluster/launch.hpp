@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "daemon/service/cluster/account.hpp"
-#include "daemon/service/cluster/child.hpp"
+#include "daemon/service/cluster/commands.hpp"
 #include "daemon/service/cluster/task.hpp"
 
 namespace cellbench::cluster {
@@ -57,7 +57,7 @@ class Launch {
   std::string slurm_name_;
   std::filesystem::path folder_;
   Attempt& attempt_;
-  Child srun_;
+  ChildProcess srun_;
   server::Instant since_ = server::steady_now();  ///< The launch, the greeting or the stop.
   std::optional<Cause> stopped_;
   bool deaf_ = false;  ///< Its output could not be used, and the rest is dropped.

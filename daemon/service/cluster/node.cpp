@@ -10,7 +10,8 @@
 #include <fstream>
 
 #include "daemon/engine/run/run.hpp"
-#include "daemon/service/cluster/child.hpp"
+#include "daemon/host/temporary_folder.hpp"
+#include "daemon/service/cluster/commands.hpp"
 #include "daemon/service/cluster/host.hpp"
 #include "daemon/service/cluster/task.hpp"
 #include "daemon/service/server/worker.hpp"
@@ -161,11 +162,11 @@ int work_on_node(std::string_view bench_folder) {
       "hello",
       Json::object({{"format", wire_format}, {"node", this_node()}, {"job", job != nullptr ? job : ""}}));
   Json end;
-  std::optional<Scratch> scratch;
+  std::optional<TemporaryFolder> scratch;
   try {
     const Task task = receive_task(stop);
     stop_when_input_ends();
-    const std::filesystem::path& folder = scratch.emplace().path();
+    const std::filesystem::path& folder = scratch.emplace(TemporaryFolder::Place::disk).path();
     end = task.shard ? run_shard(task, *task.shard, folder, uplink, stop)
                      : run_on_bench(task, Host(this_node(), bench_folder), folder, uplink, stop);
   } catch (const Error& error) {

@@ -54,8 +54,6 @@ void check_addresses(const Settings& settings) {
 }
 
 std::vector<int> stop_signals() {
-  std::signal(SIGCHLD,
-              SIG_DFL);  // If it were ignored, a worker's id could be reused while it is still noted.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then a full disk, for the workers too.
   const bool under_nohup = std::signal(SIGHUP, SIG_IGN) == SIG_IGN;
@@ -84,7 +82,7 @@ void serve(const Settings& settings) {
                     [&](http::Request& request, const http::Route& route) { gate.admit(request, route); });
   Events events(loop, gate);
   JobStore jobs(database, settings.state / "ballast");
-  Reservations reservations(database, events);
+  Reservations reservations(loop, database, events);
   Scheduler scheduler(loop, settings, benches, jobs, reservations, events);
   Retention retention(loop, settings, jobs, events);
   Context context{settings, benches, loop,         http,      database,      gate,

@@ -24,10 +24,6 @@ const unsigned char* bytes_of(std::string_view text) {
 
 }  // namespace
 
-Instant instant_of(std::int64_t time_ms) {
-  return steady_now() + std::chrono::milliseconds(time_ms - wall_ms());
-}
-
 Json time_json(std::int64_t time_ms) {
   return time_ms == 0 ? Json() : Json(date_text(time_ms, Fraction::milliseconds));
 }

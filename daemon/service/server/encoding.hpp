@@ -14,8 +14,6 @@ using http::Json;
 
 using cellbench::Instant, cellbench::steady_now;
 
-/// The deadline that a stored time stands for.
-Instant instant_of(std::int64_t time_ms);
 /// As 2025-01-31T12:00:00.000Z; null for 0.
 Json time_json(std::int64_t time_ms);
 /// Null for an empty text.

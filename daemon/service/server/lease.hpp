@@ -1,11 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 
 #include "daemon/host/http/message.hpp"
+#include "daemon/host/http/network.hpp"
 #include "daemon/service/server/encoding.hpp"
-#include "hil_adapters/base/time.hpp"
 
 namespace cellbench::server {
 
@@ -17,14 +16,14 @@ class Lease {
 
   void renew(Instant end) { state_->end = end; }
   bool held() const { return state_->holders > 0; }
-  bool expired() const { return !held() && steady_now() > state_->end; }
+  bool expired(Instant now) const { return !held() && now > state_->end; }
 
   /// From now on it ends with the connection, but for a moment in which the client may come back.
-  void hold(http::Stream& connection) {
+  void hold(http::Stream& connection, const http::Loop& loop) {
     ++state_->holders;
-    connection.on_close([state = state_] {
+    connection.on_close([state = state_, &loop] {
       --state->holders;
-      state->end = steady_now() + 2s;
+      state->end = loop.now() + 2s;
     });
   }
 

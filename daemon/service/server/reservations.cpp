@@ -14,7 +14,8 @@ Json Reservation::json() const {
                        {"reason", Json()}});
 }
 
-Reservations::Reservations(store::Database& database, Events& events) : database_(database), events_(events) {
+Reservations::Reservations(const http::Loop& loop, store::Database& database, Events& events)
+    : loop_(loop), database_(database), events_(events) {
   database_.migrate("reservations",
                     {"CREATE TABLE reservations (id INTEGER PRIMARY KEY AUTOINCREMENT, bench TEXT UNIQUE, "
                      "user TEXT, note TEXT, lease_ms INTEGER, until_ms INTEGER)"});
@@ -22,7 +23,8 @@ Reservations::Reservations(store::Database& database, Events& events) : database
        database_.query("SELECT id, bench, user, note, lease_ms, until_ms FROM reservations")) {
     Reservation found{row[0].integer(), row[1].text(),    row[2].text(),
                       row[3].text(),    row[4].integer(), row[5].integer()};
-    found.lease.renew(instant_of(found.until_ms != 0 ? found.until_ms : wall_ms() + found.lease_ms));
+    found.lease.renew(
+        loop_.instant_of(found.until_ms != 0 ? found.until_ms : loop_.wall_ms() + found.lease_ms));
     all_.emplace(found.id, found);
   }
 }
@@ -35,8 +37,8 @@ Reservation& Reservations::add(Reservation reservation) {
                     other->user, other->bench, other->note.empty() ? "" : " (" + other->note + ")",
                     other->id));
   }
-  reservation.until_ms = wall_ms() + reservation.lease_ms;
-  reservation.lease.renew(instant_of(reservation.until_ms));
+  reservation.until_ms = loop_.wall_ms() + reservation.lease_ms;
+  reservation.lease.renew(loop_.instant_of(reservation.until_ms));
   reservation.id = database_.insert(
       "INSERT OR REPLACE INTO reservations VALUES (NULL, ?, ?, ?, ?, ?)",
       {reservation.bench, reservation.user, reservation.note, reservation.lease_ms, reservation.until_ms});
@@ -53,12 +55,12 @@ void Reservations::store_end(Reservation& reservation, std::int64_t until_ms) {
 
 void Reservations::renew(Reservation& reservation) {
   if (reservation.lease.held()) return;
-  store_end(reservation, wall_ms() + reservation.lease_ms);
-  reservation.lease.renew(instant_of(reservation.until_ms));
+  store_end(reservation, loop_.wall_ms() + reservation.lease_ms);
+  reservation.lease.renew(loop_.instant_of(reservation.until_ms));
 }
 
 void Reservations::hold(Reservation& reservation, http::Stream& connection) {
-  reservation.lease.hold(connection);
+  reservation.lease.hold(connection, loop_);
   store_end(reservation, 0);
 }
 

@@ -31,7 +31,7 @@ struct Reservation {
 class Reservations {
  public:
   /// Takes up those of the last start. One that a connection held gets its whole lease to come back in.
-  Reservations(store::Database& database, Events& events);
+  Reservations(const http::Loop& loop, store::Database& database, Events& events);
 
   /// Refuses if the bench is reserved already.
   Reservation& add(Reservation reservation);
@@ -49,6 +49,7 @@ class Reservations {
  private:
   void store_end(Reservation& reservation, std::int64_t until_ms);
 
+  const http::Loop& loop_;
   store::Database& database_;
   Events& events_;
   std::map<std::int64_t, Reservation> all_;

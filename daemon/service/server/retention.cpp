@@ -26,7 +26,7 @@ Retention::Retention(http::Loop& loop, const Settings& settings, JobStore& jobs,
 void Retention::sweep() {
   if (sweeping_) return;
   const std::vector<JobId> outdated =
-      jobs_.outdated(settings_.keep_time == 0s ? 0 : wall_ms() - settings_.keep_time / 1ms,
+      jobs_.outdated(settings_.keep_time == 0s ? 0 : loop_.wall_ms() - settings_.keep_time / 1ms,
                      count_changed_ ? settings_.keep_jobs : 0);
   count_changed_ = !outdated.empty();
   if (outdated.empty()) return;

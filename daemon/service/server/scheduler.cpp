@@ -14,8 +14,8 @@ constexpr std::size_t expiries_per_tick_max = 32;
 
 Topic topic_of_job(JobId id) { return {Topic::Kind::job, id}; }
 
-Instant after_ms(std::int64_t limit_ms) {
-  return limit_ms == 0 ? Instant::max() : steady_now() + std::chrono::milliseconds(limit_ms);
+Instant after_ms(Instant now, std::int64_t limit_ms) {
+  return limit_ms == 0 ? Instant::max() : now + std::chrono::milliseconds(limit_ms);
 }
 
 bool may_run_on(const Job& job, const Slot& slot) {
@@ -25,8 +25,9 @@ bool may_run_on(const Job& job, const Slot& slot) {
 }  // namespace
 
 Scheduler::Scheduler(http::Loop& loop, const Settings& settings, const std::vector<BenchPlan>& benches,
-                     JobStore& store, Reservations& reservations, Events& events)
-    : settings_(settings), store_(store), reservations_(reservations), events_(events) {
+                     JobStore& store, Reservations& reservations, Events& events,
+                     Worker::Starter start_worker)
+    : loop_(loop), settings_(settings), store_(store), reservations_(reservations), events_(events) {
   const Slot::Hooks hooks{.job_event =
                               [this](JobId id, std::string_view name, Json data) {
                                 data.add("job", id);
@@ -34,7 +35,8 @@ Scheduler::Scheduler(http::Loop& loop, const Settings& settings, const std::vect
                               },
                           .job_ended = [this](JobId id, const Outcome& outcome,
                                               const Json& figures) { end(id, outcome, figures); },
-                          .worker_ended = [this] { dispatch(); }};
+                          .worker_ended = [this] { dispatch(); },
+                          .start_worker = std::move(start_worker)};
   const std::string health = health_order(settings).json().dump();
   for (const BenchPlan& plan : benches) slots_.emplace_back(loop, settings, plan, health, hooks);
   recover();
@@ -45,8 +47,8 @@ Scheduler::Scheduler(http::Loop& loop, const Settings& settings, const std::vect
 
 void Scheduler::take_up(const Job& job) {
   open_[job.id] = {
-      job, Lease(after_ms(job.lease_ms)),
-      job.queue_timeout_ms == 0 ? Instant::max() : instant_of(job.submitted_ms + job.queue_timeout_ms)};
+      job, Lease(after_ms(loop_.now(), job.lease_ms)),
+      job.queue_timeout_ms == 0 ? Instant::max() : loop_.instant_of(job.submitted_ms + job.queue_timeout_ms)};
   if (job.state() == JobState::queued) queue_.emplace(-job.priority, job.id);
 }
 
@@ -82,7 +84,7 @@ Job Scheduler::submit(Job job, const std::string& order) {
                         fmt::format("the queue is full, with {} jobs. Try again later.", queue_.size()));
   }
   if (job.reservation != 0) reservations_.at(job.reservation);
-  job.submitted_ms = wall_ms();
+  job.submitted_ms = loop_.wall_ms();
   store_.add(job, order);
   take_up(job);
   events_.publish(topic_of_job(job.id), "job", job.json());
@@ -105,19 +107,19 @@ void Scheduler::stop(JobId id, const Outcome& reason, bool force) {
 
 void Scheduler::renew(JobId id) {
   if (const auto open = open_.find(id); open != open_.end())
-    open->second.lease.renew(after_ms(open->second.job.lease_ms));
+    open->second.lease.renew(after_ms(loop_.now(), open->second.job.lease_ms));
 }
 
 void Scheduler::hold(JobId id, http::Stream& connection) {
   const auto open = open_.find(id);
-  if (open != open_.end() && open->second.job.lease_ms != 0) open->second.lease.hold(connection);
+  if (open != open_.end() && open->second.job.lease_ms != 0) open->second.lease.hold(connection, loop_);
 }
 
 void Scheduler::end(JobId id, const Outcome& outcome, const Json& figures) {
   Job job = std::move(open_.extract(id).mapped().job);
   queue_.erase({-job.priority, id});
   job.outcome = outcome;
-  job.ended_ms = wall_ms();
+  job.ended_ms = loop_.wall_ms();
   store_.end(job, figures);
   logging::info("job {} ended: {}, {}", id, to_string(job.state()), outcome.verdict);
   events_.publish(topic_of_job(id), "job", job.json());
@@ -150,10 +152,10 @@ void Scheduler::check(const std::string& bench) {
 
 void Scheduler::tick() {
   std::vector<std::pair<JobId, Outcome>> expired;
-  const Instant now = steady_now();
+  const Instant now = loop_.now();
   for (const auto& [id, open] : open_) {
     if (expired.size() >= expiries_per_tick_max + slots_.size()) break;
-    if (open.lease.expired()) {
+    if (open.lease.expired(now)) {
       expired.emplace_back(
           id,
           Outcome::cut_short(JobState::cancelled, errors::job_abandoned,
@@ -168,7 +170,7 @@ void Scheduler::tick() {
   }
   for (const auto& [id, reason] : expired) stop(id, reason);
   for (const auto& [id, reservation] : std::map(reservations_.all())) {
-    if (reservation.lease.expired())
+    if (reservation.lease.expired(now))
       release(id, reservation.until_ms == 0 ? "its holder has gone." : "its time is up.");
   }
   for (Slot& slot : slots_) slot.enforce_deadline();
@@ -226,7 +228,7 @@ void Scheduler::start(Job& job, Slot& slot) {
   queue_.erase({-job.priority, job.id});
   job.outcome.state = JobState::running;
   job.bench = slot.plan().name;
-  job.started_ms = wall_ms();
+  job.started_ms = loop_.wall_ms();
   try {
     slot.run(job, store_.start(job));
   } catch (const Error& error) {

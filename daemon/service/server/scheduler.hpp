@@ -15,7 +15,8 @@ class Scheduler {
  public:
   /// Takes up the jobs of the last start: queued ones stay queued, and running ones are wound up.
   Scheduler(http::Loop& loop, const Settings& settings, const std::vector<BenchPlan>& benches,
-            JobStore& store, Reservations& reservations, Events& events);
+            JobStore& store, Reservations& reservations, Events& events,
+            Worker::Starter start_worker = start_worker_process);
 
   /// Stores and queues a job whose order (JobSpec::json) has been checked, and returns it as it then is.
   Job submit(Job job, const std::string& order);
@@ -60,6 +61,7 @@ class Scheduler {
   bool must_take_turns(const Slot& slot) const;
   void announce_benches();
 
+  const http::Loop& loop_;
   const Settings& settings_;
   JobStore& store_;
   Reservations& reservations_;

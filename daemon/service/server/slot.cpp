@@ -69,12 +69,11 @@ void Slot::start(Task task, const std::string& order, Duration limit) {
   };
   task_ = task;
   limit_ = limit;
-  deadline_ = limit > 0s ? steady_now() + limit : Instant::max();
+  deadline_ = limit > 0s ? loop_.now() + limit : Instant::max();
   teardown_ = {};
   stopped_.reset();
   killed_ = false;
-  worker_ = std::make_shared<WorkerProcess>(loop_, plan_.name, lock_, WorkerProcess::Hooks{event, gone});
-  worker_->begin(text);
+  worker_ = hooks_.start_worker(loop_, {plan_.name, std::move(text), lock_.get(), event, gone});
 }
 
 void Slot::run(const Job& job, const std::string& order) {
@@ -98,7 +97,7 @@ void Slot::stop(const Outcome& reason, bool force) {
   if (!reason_) reason_ = reason;
   if (!worker_ || task_ != Task::job) return;
   if (!stopped_) {
-    stopped_ = steady_now();
+    stopped_ = loop_.now();
     worker_->stop();
   }
   if (force) worker_->kill();
@@ -106,7 +105,7 @@ void Slot::stop(const Outcome& reason, bool force) {
 
 void Slot::enforce_deadline() {
   if (!worker_ || stuck_) return;
-  const Instant now = steady_now();
+  const Instant now = loop_.now();
   if (killed_) {
     if (now < deadline_) return;
     stuck_ = true;
@@ -129,7 +128,7 @@ void Slot::enforce_deadline() {
 void Slot::tend(bool routine) {
   if (worker_ || !take_lock()) return;
   // The check comes first, since opening the bench turns off the field that a killed run left on.
-  if (must_check_ || (job_ == 0 && routine && steady_now() >= next_check_)) return start_own(Task::check);
+  if (must_check_ || (job_ == 0 && routine && loop_.now() >= next_check_)) return start_own(Task::check);
   if (job_ != 0) start_own(Task::salvage);
 }
 
@@ -170,10 +169,10 @@ void Slot::checked(const Json& result, const std::string& fate) {
   }
   problem_ = problem;
   must_check_ = false;
-  checked_ms_ = wall_ms();
+  checked_ms_ = loop_.wall_ms();
   retry_delay_ =
       is_healthy() ? 0s : std::min(std::max(2 * retry_delay_, first_check_retry), settings_.health_interval);
-  next_check_ = steady_now() + (is_healthy() ? settings_.health_interval : retry_delay_);
+  next_check_ = loop_.now() + (is_healthy() ? settings_.health_interval : retry_delay_);
 }
 
 void Slot::settle(const Json& result) {

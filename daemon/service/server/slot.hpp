@@ -17,6 +17,7 @@ class Slot {
     std::function<void(JobId, std::string_view name, const Json& data)> job_event;
     std::function<void(JobId, const Outcome&, const Json& figures)> job_ended;
     std::function<void()> worker_ended;
+    Worker::Starter start_worker;
   };
 
   /// `health` is the health check's order, as JSON.
@@ -65,7 +66,7 @@ class Slot {
   Hooks hooks_;
   Descriptor lock_;
 
-  std::shared_ptr<WorkerProcess> worker_;
+  std::shared_ptr<Worker> worker_;
   Task task_ = Task::check;
   Instant deadline_;
   Duration limit_{};

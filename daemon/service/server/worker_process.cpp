@@ -1,15 +1,11 @@
 #include "daemon/service/server/worker_process.hpp"
 
-#include <fcntl.h>
-#include <spawn.h>
 #include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <array>
-#include <csignal>
 #include <cstring>
 
+#include "daemon/host/child_process.hpp"
 #include "daemon/service/server/job.hpp"
 #include "daemon/service/server/worker.hpp"
 #include "hil_adapters/base/log.hpp"
@@ -20,91 +16,87 @@ namespace {
 constexpr Duration reap_delay_min = 200us;
 constexpr Duration reap_delay_max = 1s;
 
-[[noreturn]] void fail_to_start(int problem) {
-  fail(errors::worker_died, "cannot start a worker process: {}. Check the server's limits.",
-       std::strerror(problem));
+Error worker_start_error(int number) {
+  return {errors::worker_died, fmt::format("cannot start a worker process: {}. Check the server's limits.",
+                                           std::strerror(number))};
 }
 
-/// Through /proc, so that the worker is this very program even after an upgrade has replaced its file.
-pid_t spawn_worker(const std::string& title, const Descriptor& socket, const Descriptor& lock) {
-  std::vector<std::string> words{"cellbench", "serve", "--worker=" + title};
-  if (logging::enabled(logging::Level::info)) words.emplace_back("--verbose");
-  std::vector<char*> argv(words.size() + 1);
-  for (std::size_t i = 0; i < words.size(); ++i) argv[i] = words[i].data();
-
-  const Descriptor lock_copy(fcntl(lock.get(), F_DUPFD_CLOEXEC, worker_lock + 1));
-  posix_spawn_file_actions_t files;
-  posix_spawn_file_actions_init(&files);
-  posix_spawn_file_actions_adddup2(&files, socket.get(), worker_socket);
-  posix_spawn_file_actions_adddup2(&files, lock_copy.get(), worker_lock);
-  posix_spawn_file_actions_addclosefrom_np(&files, worker_lock + 1);
-  posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-
-  // A stop waits until the worker can handle it, and a group of its own keeps the terminal's Ctrl-C away.
-  sigset_t held_back;
-  sigemptyset(&held_back);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&held_back, signal);
-  posix_spawnattr_t attributes;
-  posix_spawnattr_init(&attributes);
-  posix_spawnattr_setsigmask(&attributes, &held_back);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
-
-  pid_t pid = 0;
-  const int problem = posix_spawn(&pid, "/proc/self/exe", &files, &attributes, argv.data(), environ);
-  posix_spawnattr_destroy(&attributes);
-  posix_spawn_file_actions_destroy(&files);
-  if (problem != 0) fail_to_start(problem);
-  return pid;
+ChildProcess::Options worker_options(const Worker::Assignment& assignment, const Descriptor& socket) {
+  static_assert(worker_socket == 3 && worker_lock == 4);
+  // Through /proc the worker is this very program, even after an upgrade has replaced its file.
+  ChildProcess::Options options{.command = {"cellbench", "serve", "--worker=" + assignment.title},
+                                .error = worker_start_error,
+                                .mode = ChildProcess::Mode::background,
+                                .program = "/proc/self/exe",
+                                .descriptors = {socket.get(), assignment.lock}};
+  if (logging::enabled(logging::Level::info)) options.command.emplace_back("--verbose");
+  // A stop waits until the worker can handle it.
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&options.blocked_signals, signal);
+  return options;
 }
+
+class WorkerProcess final : public Worker, public std::enable_shared_from_this<WorkerProcess> {
+ public:
+  WorkerProcess(http::Loop& loop, Assignment assignment, const Descriptor& ours, const Descriptor& theirs)
+      : loop_(loop),
+        assignment_(std::move(assignment)),
+        socket_(http::adopt(loop, ours)),
+        process_(worker_options(assignment_, theirs)) {
+    // A worker that does not take its task shows by its end.
+    socket_->write(std::move(assignment_.task) + '\n', [](bool) {});
+  }
+
+  void stop() override { process_.signal(SIGTERM); }
+  void kill() override { process_.signal_group(SIGKILL); }
+  pid_t pid() const override { return process_.pid(); }
+
+  void read() {
+    socket_->read([self = shared_from_this()](std::string_view data) {
+      if (data.empty()) {
+        if (self->result_.is_null()) self->kill();
+        return self->reap(reap_delay_min);
+      }
+      try {
+        self->reader_(data);
+      } catch (const std::exception& error) {
+        logging::warning("an event of process {} was lost: {}", self->pid(), error.what());
+      }
+      self->read();
+    });
+  }
+
+ private:
+  /// Never blocks, since a process can hang in the kernel on its way out.
+  void reap(Duration delay) {
+    if (const std::optional<ExitStatus> status = process_.wait(0s)) {
+      return assignment_.ended(result_, status->signal != 0
+                                            ? fmt::format("was killed by signal {}", status->signal)
+                                            : fmt::format("exited with status {}", status->code));
+    }
+    loop_.after(delay,
+                [self = shared_from_this(), delay] { self->reap(std::min(2 * delay, reap_delay_max)); });
+  }
+
+  http::Loop& loop_;
+  Assignment assignment_;
+  std::shared_ptr<http::Socket> socket_;
+  ChildProcess process_;
+  Json result_;
+  http::EventReader reader_{[this](std::string_view name, const Json& data) {
+    if (name != "result") return assignment_.event(name, data);
+    result_ = data;
+  }};
+};
 
 }  // namespace
 
-WorkerProcess::WorkerProcess(http::Loop& loop, const std::string& title, const Descriptor& lock, Hooks hooks)
-    : loop_(loop), hooks_(std::move(hooks)), reader_([this](std::string_view name, const Json& data) {
-        if (name != "result") return hooks_.event(name, data);
-        result_ = data;
-      }) {
+std::shared_ptr<Worker> start_worker_process(http::Loop& loop, Worker::Assignment assignment) {
   std::array<int, 2> ends{};
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) fail_to_start(errno);
-  const Descriptor ours(ends[0]);
-  const Descriptor theirs(ends[1]);
-  socket_ = http::adopt(loop, ours);
-  pid_ = spawn_worker(title, theirs, lock);
-}
-
-void WorkerProcess::begin(const std::string& task) {
-  socket_->write(task + '\n', [](bool) {});  // A worker that does not take it shows by its end.
-  read();
-}
-
-void WorkerProcess::stop() const { ::kill(pid_, SIGTERM); }
-
-void WorkerProcess::kill() const { ::kill(-pid_, SIGKILL); }
-
-void WorkerProcess::read() {
-  socket_->read([self = shared_from_this()](std::string_view data) {
-    if (data.empty()) {
-      if (self->result_.is_null()) self->kill();
-      return self->reap(reap_delay_min);
-    }
-    try {
-      self->reader_(data);
-    } catch (const std::exception& error) {
-      logging::warning("an event of process {} was lost: {}", self->pid_, error.what());
-    }
-    self->read();
-  });
-}
-
-/// Never blocks, since a process can hang in the kernel on its way out.
-void WorkerProcess::reap(Duration delay) {
-  int status = 0;
-  if (waitpid(pid_, &status, WNOHANG) == 0) {
-    return loop_.after(
-        delay, [self = shared_from_this(), delay] { self->reap(std::min(2 * delay, reap_delay_max)); });
-  }
-  hooks_.ended(result_, WIFSIGNALED(status) ? fmt::format("was killed by signal {}", WTERMSIG(status))
-                                            : fmt::format("exited with status {}", WEXITSTATUS(status)));
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) throw worker_start_error(errno);
+  auto worker =
+      std::make_shared<WorkerProcess>(loop, std::move(assignment), Descriptor(ends[0]), Descriptor(ends[1]));
+  worker->read();
+  return worker;
 }
 
 }  // namespace cellbench::server

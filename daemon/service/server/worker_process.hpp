@@ -13,34 +13,27 @@
 
 namespace cellbench::server {
 
-class WorkerProcess : public std::enable_shared_from_this<WorkerProcess> {
+class Worker {
  public:
-  struct Hooks {
+  struct Assignment {
+    std::string title;  ///< `ps` shows it.
+    std::string task;
+    int lock = -1;  ///< The worker shares this descriptor, which so outlives the daemon.
     http::EventReader::Handler event;
     /// After the process has gone. The result is null if it sent none; `fate` is as "was killed by signal 9".
     std::function<void(const Json& result, const std::string& fate)> ended;
   };
+  using Starter = std::function<std::shared_ptr<Worker>(http::Loop&, Assignment)>;
 
-  /// Fails with `worker_died`. `title` is for `ps`. The worker shares `lock`, which so outlives the daemon.
-  WorkerProcess(http::Loop& loop, const std::string& title, const Descriptor& lock, Hooks hooks);
-
-  void begin(const std::string& task);
+  virtual ~Worker() = default;
   /// Asks the run to stop, as Ctrl-C would.
-  void stop() const;
+  virtual void stop() = 0;
   /// Ends it at once, with whatever it has started.
-  void kill() const;
-  pid_t pid() const { return pid_; }
-
- private:
-  void read();
-  void reap(Duration delay);
-
-  http::Loop& loop_;
-  Hooks hooks_;
-  pid_t pid_ = 0;
-  std::shared_ptr<http::Socket> socket_;
-  http::EventReader reader_;
-  Json result_;
+  virtual void kill() = 0;
+  virtual pid_t pid() const = 0;
 };
+
+/// Fails with `worker_died`.
+std::shared_ptr<Worker> start_worker_process(http::Loop& loop, Worker::Assignment assignment);
 
 }  // namespace cellbench::server

@@ -1,0 +1,1 @@
+cellbench_test(host USES host)

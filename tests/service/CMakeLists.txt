@@ -1,0 +1,1 @@
+cellbench_test(service USES service)

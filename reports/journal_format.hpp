@@ -11,6 +11,8 @@ inline constexpr std::uint64_t format_version = 2;
 /// How every version's first line starts. Its number follows.
 inline constexpr std::string_view opening = R"({"cellbench_journal":)";
 inline constexpr std::size_t line_size_max = std::size_t{16} << 20;
+/// No value that is written takes less than an empty text and its comma.
+inline constexpr std::size_t line_values_max = line_size_max / 3;
 
 inline constexpr unsigned unverified_bit = 1;
 inline constexpr unsigned untrusted_bit = 2;

@@ -6,18 +6,16 @@
 #include <charconv>
 #include <cstring>
 #include <limits>
-#include <nlohmann/json.hpp>
 
 #include "hil_adapters/base/files.hpp"
 #include "reports/folder.hpp"
 #include "reports/journal_format.hpp"
+#include "reports/json.hpp"
 #include "reports/judge.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::reports {
 namespace {
-
-using Json = nlohmann::json;
 
 /// What is wrong with one line.
 struct Damage : std::runtime_error {
@@ -31,24 +29,9 @@ Duration checked_time(std::int64_t nanoseconds) {
   return Duration(nanoseconds);
 }
 
-/// The library would cast a fraction or a huge number to the integer, unchecked.
-template <typename Integer>
-Integer integer_in(const Json& event, const char* key) {
-  const Json& value = event.at(key);
-  if (!value.is_number_integer()) throw Damage(fmt::format("'{}' is no whole number", key));
-  return value.get<Integer>();
-}
-
-Duration time_in(const Json& event, const char* key) {
-  return checked_time(integer_in<std::int64_t>(event, key));
-}
-std::string text_in(const Json& event, const char* key) { return event.value(key, ""); }
-KeyValues pairs_in(const Json& event, const char* key) { return event.value(key, KeyValues()); }
-
-std::optional<double> bound_in(const Json& limit, const char* key) {
-  if (!limit.contains(key)) return std::nullopt;
-  return limit.at(key).get<double>();
-}
+Duration time_in(const Json& event, const char* key) { return checked_time(event.get<std::int64_t>(key)); }
+std::string text_in(const Json& event, const char* key) { return event.get<std::string>(key, ""); }
+KeyValues pairs_in(const Json& event, const char* key) { return event.get<KeyValues>(key, {}); }
 
 Source source_in(const Json& event) {
   const auto source = parse_source(text_in(event, "source"));
@@ -57,9 +40,9 @@ Source source_in(const Json& event) {
 }
 
 std::optional<Failure> failure_in(const Json& event) {
-  if (!event.contains("error")) return std::nullopt;
-  const Json& error = event.at("error");
-  const int blame = integer_in<int>(error, "blame");
+  const Json& error = event["error"];
+  if (error.is_null()) return std::nullopt;
+  const int blame = error.get<int>("blame");
   if (blame < static_cast<int>(Blame::device) || blame > static_cast<int>(Blame::bench)) {
     throw Damage("the blame is unknown");
   }
@@ -67,9 +50,9 @@ std::optional<Failure> failure_in(const Json& event) {
 }
 
 FactValue fact_in(const Json& value) {
-  if (value.is_string()) return value.get<std::string>();
-  if (value.is_array()) return value.get<std::vector<std::string>>();
-  return value.is_null() ? std::numeric_limits<double>::quiet_NaN() : value.get<double>();
+  if (value.kind() == Json::Kind::text) return value.text();
+  if (value.kind() == Json::Kind::array) return value.as<std::vector<std::string>>("value");
+  return value.is_null() ? std::numeric_limits<double>::quiet_NaN() : value.as<double>("value");
 }
 
 StepInfo step_in(const Json& event) {
@@ -79,10 +62,10 @@ StepInfo step_in(const Json& event) {
                 .start = time_in(event, "start_ns"),
                 .sweep = pairs_in(event, "sweep"),
                 .expected_failure = text_in(event, "expected_failure")};
-  for (const Json& limit : event.at("limits")) {
-    info.limits.push_back({text_in(limit, "metric"), text_in(limit, "statistic"), bound_in(limit, "min"),
-                           bound_in(limit, "max"), bound_in(limit, "marginal_min"),
-                           bound_in(limit, "marginal_max")});
+  for (const Json& limit : event.at("limits", Json::Kind::array).items()) {
+    const auto bound = [&](const char* key) { return limit.get<std::optional<double>>(key); };
+    info.limits.push_back({text_in(limit, "metric"), text_in(limit, "statistic"), bound("min"), bound("max"),
+                           bound("marginal_min"), bound("marginal_max")});
   }
   return info;
 }
@@ -93,19 +76,19 @@ StepOutcome outcome_in(const Json& event) {
                      time_in(event, "device_wait_ns"), time_in(event, "spi_ns"), time_in(event, "usb_ns")},
           .floor = time_in(event, "floor_ns"),
           .host = time_in(event, "host_ns"),
-          .usb_round_trips = integer_in<std::uint64_t>(event, "usb_round_trips"),
-          .exchanges = integer_in<std::uint64_t>(event, "exchanges"),
-          .untrusted = event.value("untrusted", false),
+          .usb_round_trips = event.get<std::uint64_t>("usb_round_trips"),
+          .exchanges = event.get<std::uint64_t>("exchanges"),
+          .untrusted = event.get("untrusted", false),
           .error = failure_in(event),
           .skip_reason = text_in(event, "skip_reason"),
-          .aborted = event.value("aborted", false),
-          .wall_clock = event.value("wall_clock", false)};
+          .aborted = event.get("aborted", false),
+          .wall_clock = event.get("wall_clock", false)};
 }
 
 void replay_event(const Json& event, Judge& judge) {
   const std::string kind = text_in(event, "event");
   if (kind == "run") {
-    judge.begin_run({source_in(event), integer_in<std::uint64_t>(event, "seed"), text_in(event, "version"),
+    judge.begin_run({source_in(event), event.get<std::uint64_t>("seed"), text_in(event, "version"),
                      text_in(event, "started"), pairs_in(event, "bench")});
   } else if (kind == "bench") {
     judge.describe_bench(text_in(event, "key"), text_in(event, "value"));
@@ -114,18 +97,18 @@ void replay_event(const Json& event, Judge& judge) {
   } else if (kind == "scenario") {
     judge.begin_scenario({text_in(event, "name"), text_in(event, "file"), pairs_in(event, "parameters"),
                           pairs_in(event, "sweep"), text_in(event, "skip_reason"),
-                          event.value("tags", std::vector<std::string>())});
+                          event.get("tags", std::vector<std::string>())});
   } else if (kind == "step") {
     judge.begin_step(step_in(event));
   } else if (kind == "metric") {
     judge.declare_metric(
         text_in(event, "name"), text_in(event, "unit"),
-        {event.value("wall_clock", false), parse_better(text_in(event, "better")).value_or(Better::by_unit),
-         text_in(event, "chart"), event.value("marker", false)});
+        {event.get("wall_clock", false), parse_better(text_in(event, "better")).value_or(Better::by_unit),
+         text_in(event, "chart"), event.get("marker", false)});
   } else if (kind == "origin") {
     judge.add_origin({text_in(event, "device"), text_in(event, "tag")});
   } else if (kind == "fact") {
-    judge.add_fact({text_in(event, "name"), fact_in(event.at("value"))});
+    judge.add_fact({text_in(event, "name"), fact_in(event["value"])});
   } else if (kind == "warning") {
     judge.warn(text_in(event, "message"));
   } else if (kind == "step_end") {
@@ -133,7 +116,7 @@ void replay_event(const Json& event, Judge& judge) {
   } else if (kind == "scenario_end") {
     judge.end_scenario(failure_in(event));
   } else if (kind == "run_end") {
-    judge.end_run({integer_in<std::uint8_t>(event, "signal"), time_in(event, "wall_ns"), failure_in(event)});
+    judge.end_run({event.get<std::uint8_t>("signal"), time_in(event, "wall_ns"), failure_in(event)});
   } else {
     throw Damage(fmt::format("the event '{}' is unknown", kind));
   }
@@ -199,6 +182,7 @@ class JournalReader {
   }
 
   [[noreturn]] void refuse(std::string_view reason) const {
+    if (reason.ends_with('.')) reason.remove_suffix(1);
     const std::string rescue =
         line_number_ == 1
             ? ""
@@ -262,14 +246,13 @@ class JournalReader {
       if (line.front() == '[') {
         judge_.add_sample(sample_in(line.substr(1)));
       } else {
-        replay_event(Json::parse(line), judge_);
+        replay_event(Json::parse(line, journal::line_values_max), judge_);
       }
-    } catch (const Json::exception& error) {
-      refuse(error.what());
     } catch (const Damage& damage) {
       refuse(damage.what());
     } catch (const Error& error) {
-      if (error.code() != errors::internal_error) throw;  // An observer's failure.
+      // Any other code is an observer's failure.
+      if (error.code() != errors::internal_error && error.code() != errors::bad_request) throw;
       refuse(error.what());
     }
   }

@@ -10,36 +10,20 @@ namespace {
 
 JsonWriter event_named(std::string_view name) {
   JsonWriter json;
-  json.begin_object().key("event").text(name);
+  json.begin_object().add("event", name);
   return json;
-}
-
-/// As an array, because the order matters.
-void journal_pairs(JsonWriter& json, std::string_view name, const KeyValues& pairs) {
-  if (pairs.empty()) return;
-  json.key(name).begin_array();
-  for (const auto& [key, value] : pairs) json.begin_array().text(key).text(value).end();
-  json.end();
-}
-
-void journal_text(JsonWriter& json, std::string_view name, const std::string& text) {
-  if (!text.empty()) json.key(name).text(text);
 }
 
 void journal_failure(JsonWriter& json, const std::optional<Failure>& failure) {
   if (!failure) return;
-  json.key("error").begin_object().key("code").text(failure->code).key("message").text(failure->message);
-  json.key("blame").count(static_cast<std::uint64_t>(failure->blame)).end();
+  json.begin_object("error").add("code", failure->code).add("message", failure->message);
+  json.add("blame", static_cast<std::uint64_t>(failure->blame)).end();
 }
 
 void journal_limit(JsonWriter& json, const Limit& limit) {
-  json.begin_object().key("metric").text(limit.metric);
-  journal_text(json, "statistic", limit.statistic);
-  if (limit.min) json.key("min").number(limit.min);
-  if (limit.max) json.key("max").number(limit.max);
-  if (limit.marginal_min) json.key("marginal_min").number(limit.marginal_min);
-  if (limit.marginal_max) json.key("marginal_max").number(limit.marginal_max);
-  json.end();
+  json.begin_object().add("metric", limit.metric).add_if_set("statistic", limit.statistic);
+  json.add_if_set("min", limit.min).add_if_set("max", limit.max);
+  json.add_if_set("marginal_min", limit.marginal_min).add_if_set("marginal_max", limit.marginal_max).end();
 }
 
 }  // namespace
@@ -66,40 +50,33 @@ void JournalWriter::write_event(JsonWriter& json) {
 
 void JournalWriter::begin_run(const RunInfo& info) {
   JsonWriter json;
-  json.begin_object().key("cellbench_journal").count(journal::format_version).key("event").text("run");
-  json.key("source").text(to_string(info.source)).key("seed").count(info.seed);
-  json.key("version").text(info.version).key("started").text(info.started);
-  journal_pairs(json, "bench", info.bench);
+  json.begin_object().add("cellbench_journal", journal::format_version).add("event", "run");
+  json.add("source", to_string(info.source)).add("seed", info.seed).add("version", info.version);
+  json.add("started", info.started).add_if_set("bench", info.bench);
   write_event(json);
 }
 
 void JournalWriter::describe_bench(const std::string& key, const std::string& value) {
-  write_event(event_named("bench").key("key").text(key).key("value").text(value));
+  write_event(event_named("bench").add("key", key).add("value", value));
 }
 
 void JournalWriter::set_source(Source source) {
-  write_event(event_named("source").key("source").text(to_string(source)));
+  write_event(event_named("source").add("source", to_string(source)));
 }
 
 void JournalWriter::begin_scenario(const ScenarioInfo& info) {
   JsonWriter json = event_named("scenario");
-  json.key("name").text(info.name);
-  journal_text(json, "file", info.file);
-  journal_pairs(json, "parameters", info.parameters);
-  journal_pairs(json, "sweep", info.sweep);
-  journal_text(json, "skip_reason", info.skip_reason);
-  if (!info.tags.empty()) json.key("tags").texts(info.tags);
+  json.add("name", info.name).add_if_set("file", info.file).add_if_set("parameters", info.parameters);
+  json.add_if_set("sweep", info.sweep).add_if_set("skip_reason", info.skip_reason);
+  json.add_if_set("tags", info.tags);
   write_event(json);
 }
 
 void JournalWriter::begin_step(const StepInfo& info) {
   JsonWriter json = event_named("step");
-  json.key("name").text(info.name).key("start_ns").nanoseconds(info.start);
-  journal_text(json, "label", info.label);
-  journal_pairs(json, "arguments", info.arguments);
-  journal_pairs(json, "sweep", info.sweep);
-  journal_text(json, "expected_failure", info.expected_failure);
-  json.key("limits").begin_array();
+  json.add("name", info.name).add("start_ns", info.start.count()).add_if_set("label", info.label);
+  json.add_if_set("arguments", info.arguments).add_if_set("sweep", info.sweep);
+  json.add_if_set("expected_failure", info.expected_failure).begin_array("limits");
   for (const Limit& limit : info.limits) journal_limit(json, limit);
   write_event(json.end());
 }
@@ -107,16 +84,14 @@ void JournalWriter::begin_step(const StepInfo& info) {
 void JournalWriter::declare_metric(const std::string& name, const std::string& unit,
                                    const MetricTraits& traits) {
   JsonWriter json = event_named("metric");
-  json.key("name").text(name).key("unit").text(unit);
-  if (traits.wall_clock) json.key("wall_clock").flag(true);
-  if (traits.better != Better::by_unit) json.key("better").text(to_string(traits.better));
-  journal_text(json, "chart", traits.chart);
-  if (traits.marker) json.key("marker").flag(true);
+  json.add("name", name).add("unit", unit).add_if_set("wall_clock", traits.wall_clock);
+  if (traits.better != Better::by_unit) json.add("better", to_string(traits.better));
+  json.add_if_set("chart", traits.chart).add_if_set("marker", traits.marker);
   write_event(json);
 }
 
 void JournalWriter::add_origin(const Origin& origin) {
-  write_event(event_named("origin").key("device").text(origin.device).key("tag").text(origin.tag));
+  write_event(event_named("origin").add("device", origin.device).add("tag", origin.tag));
 }
 
 void JournalWriter::add_sample(const Sample& sample) {
@@ -146,26 +121,23 @@ void JournalWriter::add_sample(const Sample& sample) {
 }
 
 void JournalWriter::add_fact(const Fact& fact) {
-  write_event(event_named("fact").key("name").text(fact.name).key("value").fact(fact.value));
+  write_event(event_named("fact").add("name", fact.name).add("value", fact.value));
 }
 
 void JournalWriter::warn(const std::string& message) {
-  write_event(event_named("warning").key("message").text(message));
+  write_event(event_named("warning").add("message", message));
 }
 
 void JournalWriter::end_step(const StepOutcome& outcome) {
   JsonWriter json = event_named("step_end");
-  json.key("duration_ns").nanoseconds(outcome.duration).key("floor_ns").nanoseconds(outcome.floor);
-  json.key("air_ns").nanoseconds(outcome.budget.air);
-  json.key("protocol_wait_ns").nanoseconds(outcome.budget.protocol_wait);
-  json.key("device_wait_ns").nanoseconds(outcome.budget.device_wait);
-  json.key("spi_ns").nanoseconds(outcome.budget.spi).key("usb_ns").nanoseconds(outcome.budget.usb);
-  json.key("host_ns").nanoseconds(outcome.host);
-  json.key("usb_round_trips").count(outcome.usb_round_trips).key("exchanges").count(outcome.exchanges);
-  if (outcome.untrusted) json.key("untrusted").flag(true);
-  if (outcome.wall_clock) json.key("wall_clock").flag(true);
-  if (outcome.aborted) json.key("aborted").flag(true);
-  journal_text(json, "skip_reason", outcome.skip_reason);
+  json.add("duration_ns", outcome.duration.count()).add("floor_ns", outcome.floor.count());
+  json.add("air_ns", outcome.budget.air.count());
+  json.add("protocol_wait_ns", outcome.budget.protocol_wait.count());
+  json.add("device_wait_ns", outcome.budget.device_wait.count()).add("spi_ns", outcome.budget.spi.count());
+  json.add("usb_ns", outcome.budget.usb.count()).add("host_ns", outcome.host.count());
+  json.add("usb_round_trips", outcome.usb_round_trips).add("exchanges", outcome.exchanges);
+  json.add_if_set("untrusted", outcome.untrusted).add_if_set("wall_clock", outcome.wall_clock);
+  json.add_if_set("aborted", outcome.aborted).add_if_set("skip_reason", outcome.skip_reason);
   journal_failure(json, outcome.error);
   write_event(json);
 }
@@ -178,8 +150,7 @@ void JournalWriter::end_scenario(const std::optional<Failure>& error) {
 
 void JournalWriter::end_run(const RunOutcome& outcome) {
   JsonWriter json = event_named("run_end");
-  json.key("signal").count(static_cast<std::uint64_t>(outcome.signal));
-  json.key("wall_ns").nanoseconds(outcome.wall_time);
+  json.add("signal", outcome.signal).add("wall_ns", outcome.wall_time.count());
   journal_failure(json, outcome.error);
   write_event(json);
 }

@@ -6,22 +6,26 @@
 
 namespace cellbench::reports {
 
-void JsonWriter::new_line() { out_.append("\n").append(2 * closers_.size(), ' '); }
+JsonWriter& JsonWriter::new_line() {
+  wants_line_ = true;
+  return *this;
+}
 
 void JsonWriter::separate() {
   if (std::exchange(after_key_, false) || closers_.empty()) return;
   const bool first = std::exchange(container_empty_, false);
   if (!first) out_ += ',';
-  if (closers_.size() <= indented_depth_) {
-    new_line();
+  if (std::exchange(wants_line_, false) || closers_.size() <= indented_depth_) {
+    out_.append("\n").append(indented_depth_ > 0 ? 2 * closers_.size() : 0, ' ');
   } else if (!first && indented_depth_ > 0) {
     out_ += ' ';
   }
 }
 
 JsonWriter& JsonWriter::key(std::string_view name) {
-  text(name);
-  out_ += indented_depth_ > 0 ? ": " : ":";
+  write(name);
+  out_ += ':';
+  if (indented_depth_ > 0) out_ += ' ';
   after_key_ = true;
   return *this;
 }
@@ -35,65 +39,58 @@ JsonWriter& JsonWriter::begin(char opener, char closer) {
 }
 
 JsonWriter& JsonWriter::end() {
-  const bool indented = closers_.size() <= indented_depth_;
-  const char closer = closers_.back();
+  const bool indented = closers_.size() <= indented_depth_ && !container_empty_;
+  if (indented) out_.append("\n").append(2 * (closers_.size() - 1), ' ');
+  out_ += closers_.back();
   closers_.pop_back();
-  if (indented && !container_empty_) new_line();
-  out_ += closer;
   container_empty_ = false;
   return *this;
 }
 
-JsonWriter& JsonWriter::text(std::string_view value) {
+JsonWriter& JsonWriter::verbatim(std::string_view json) {
   separate();
-  append_json_string(out_, value);
+  out_ += json;
   return *this;
 }
 
-JsonWriter& JsonWriter::number(std::optional<double> value) {
+JsonWriter& JsonWriter::write(std::int64_t number) { return verbatim(std::to_string(number)); }
+
+JsonWriter& JsonWriter::write(std::uint64_t number) { return verbatim(std::to_string(number)); }
+
+JsonWriter& JsonWriter::write(double number) {
+  if (!std::isfinite(number)) return verbatim("null");
   separate();
-  if (value && std::isfinite(*value)) {
-    append_number(out_, *value);
-  } else {
-    out_ += "null";
+  append_number(out_, number);
+  return *this;
+}
+
+JsonWriter& JsonWriter::write(std::string_view text) {
+  separate();
+  append_json_string(out_, text);
+  return *this;
+}
+
+JsonWriter& JsonWriter::write(const Json& tree) {
+  switch (tree.kind()) {
+    case Json::Kind::flag:
+      return value(tree.flag());
+    case Json::Kind::integer:
+      return write(tree.integer());
+    case Json::Kind::large:
+      return write(tree.as<std::uint64_t>(""));
+    case Json::Kind::real:
+      return write(tree.number());
+    case Json::Kind::text:
+      return value(tree.text());
+    case Json::Kind::array:
+      return value(tree.items());
+    case Json::Kind::object:
+      begin_object();
+      for (std::size_t i = 0; i < tree.keys().size(); ++i) add(tree.keys()[i], tree.items()[i]);
+      return end();
+    default:
+      return verbatim("null");
   }
-  return *this;
-}
-
-JsonWriter& JsonWriter::count(std::uint64_t value) {
-  separate();
-  append_integer(out_, value);
-  return *this;
-}
-
-JsonWriter& JsonWriter::nanoseconds(Duration value) {
-  separate();
-  out_ += std::to_string(value.count());
-  return *this;
-}
-
-JsonWriter& JsonWriter::flag(bool value) {
-  separate();
-  out_ += value ? "true" : "false";
-  return *this;
-}
-
-JsonWriter& JsonWriter::texts(const std::vector<std::string>& values) {
-  begin_array();
-  for (const std::string& value : values) text(value);
-  return end();
-}
-
-JsonWriter& JsonWriter::object(const KeyValues& values) {
-  begin_object();
-  for (const auto& [name, value] : values) key(name).text(value);
-  return end();
-}
-
-JsonWriter& JsonWriter::fact(const FactValue& value) {
-  if (const auto* words = std::get_if<std::string>(&value)) return text(*words);
-  if (const auto* figure = std::get_if<double>(&value)) return number(*figure);
-  return texts(std::get<std::vector<std::string>>(value));
 }
 
 }  // namespace cellbench::reports

@@ -17,118 +17,98 @@ std::string_view blame_name(Blame blame) {
 
 void report_failure(JsonWriter& json, std::string_view key, const std::optional<Failure>& failure) {
   if (!failure) return;
-  json.key(key).begin_object().key("code").text(failure->code).key("message").text(failure->message);
-  json.key("blame").text(blame_name(failure->blame)).end();
+  json.begin_object(key).add("code", failure->code).add("message", failure->message);
+  json.add("blame", blame_name(failure->blame)).end();
 }
 
 void report_metric(JsonWriter& json, const MetricResult& metric) {
   const Summary& summary = metric.summary;
-  json.key(metric.name).begin_object().key("unit").text(metric.unit).key("n").count(summary.n);
-  json.key("min").number(summary.min).key("median").number(summary.median).key("mean").number(summary.mean);
-  json.key("p95").number(summary.p95).key("p99").number(summary.p99).key("max").number(summary.max);
-  json.key("stddev").number(summary.stddev).key("unverified").count(metric.unverified);
-  json.key("untrusted").count(metric.untrusted).key("invalid").count(metric.invalid);
-  json.key("wall_clock")
-      .flag(metric.traits.wall_clock)
-      .key("better")
-      .text(to_string(direction(metric)))
-      .end();
+  json.begin_object(metric.name).add("unit", metric.unit).add("n", summary.n).add("min", summary.min);
+  json.add("median", summary.median).add("mean", summary.mean).add("p95", summary.p95);
+  json.add("p99", summary.p99).add("max", summary.max).add("stddev", summary.stddev);
+  json.add("unverified", metric.unverified).add("untrusted", metric.untrusted).add("invalid", metric.invalid);
+  json.add("wall_clock", metric.traits.wall_clock).add("better", to_string(direction(metric))).end();
 }
 
 void report_limit(JsonWriter& json, const LimitResult& result) {
   const Limit& limit = result.limit;
-  json.begin_object().key("metric").text(limit.metric);
-  json.key("statistic").text(limit.statistic.empty() ? "each" : limit.statistic);
-  json.key("unit").text(result.unit).key("min").number(limit.min).key("max").number(limit.max);
-  if (limit.marginal_min) json.key("marginal_min").number(limit.marginal_min);
-  if (limit.marginal_max) json.key("marginal_max").number(limit.marginal_max);
-  json.key("observed").number(result.observed).key("verdict").text(result.passed ? "pass" : "fail");
-  json.key("marginal").flag(result.marginal).key("message").text(result.message).end();
+  json.begin_object().add("metric", limit.metric);
+  json.add("statistic", limit.statistic.empty() ? "each" : limit.statistic).add("unit", result.unit);
+  json.add("min", limit.min).add("max", limit.max).add_if_set("marginal_min", limit.marginal_min);
+  json.add_if_set("marginal_max", limit.marginal_max).add("observed", result.observed);
+  json.add("verdict", result.passed ? "pass" : "fail").add("marginal", result.marginal);
+  json.add("message", result.message).end();
 }
 
 /// What the journal never learnt is null, not 0.
 void report_times(JsonWriter& json, const StepResult& step, Source source) {
   const StepOutcome& outcome = step.outcome;
   const auto known = [&](std::string_view key, double value) {
-    json.key(key).number(step.finished ? std::optional(value) : std::nullopt);
+    json.add(key, step.finished ? std::optional(value) : std::nullopt);
   };
-  json.key("start_ms").number(to_ms(step.info.start)).key("duration_ms").number(to_ms(outcome.duration));
+  json.add("start_ms", to_ms(step.info.start)).add("duration_ms", to_ms(outcome.duration));
   known("floor_ms", to_ms(outcome.floor));
   known("host_ms", to_ms(outcome.host));
   known("usb_round_trips", static_cast<double>(outcome.usb_round_trips));
   known("exchanges", static_cast<double>(outcome.exchanges));
-  json.key("budget_ms").begin_object();
+  json.begin_object("budget_ms");
   const TimeBudget budget = budget_of(step, source);
   for (std::size_t i = 0; i < budget_parts.size(); ++i) known(budget_parts[i].key, budget.parts[i]);
-  json.end().key("wall_clock").flag(outcome.wall_clock);
+  json.end().add("wall_clock", outcome.wall_clock);
 }
 
 void report_published(JsonWriter& json, const StepResult& step) {
   if (const std::optional<Reference> time = published_time(step)) {
-    json.key("published").begin_object().key("ms").number(time->figure->value);
-    json.key("spread_ms")
-        .number(time->figure->spread)
-        .key("per")
-        .text(time->per_sample() ? "sample" : "step");
-    json.key("citation").text(citation_of(*time->figure)).end();
+    json.begin_object("published").add("ms", time->figure->value).add("spread_ms", time->figure->spread);
+    json.add("per", time->per_sample() ? "sample" : "step").add("citation", citation_of(*time->figure)).end();
   }
-  json.key("published_figures").begin_array();
+  json.begin_array("published_figures");
   for (const auto& [figure, metric] : references_of(step)) {
-    json.begin_object()
-        .key("key")
-        .text(figure->key)
-        .key("metric")
-        .text(metric)
-        .key("value")
-        .number(figure->value);
-    json.key("spread").number(figure->spread).key("unit").text(figure->unit);
-    json.key("citation").text(citation_of(*figure)).end();
+    json.begin_object().add("key", figure->key).add("metric", metric).add("value", figure->value);
+    json.add("spread", figure->spread).add("unit", figure->unit).add("citation", citation_of(*figure)).end();
   }
   json.end();
 }
 
 void report_step(JsonWriter& json, const StepResult& step, Source source) {
-  json.begin_object().key("name").text(step.info.name).key("id").text(step.id);
-  if (!step.info.label.empty()) json.key("label").text(step.info.label);
-  json.key("verdict").text(to_string(step.verdict));
+  json.begin_object().add("name", step.info.name).add("id", step.id).add_if_set("label", step.info.label);
+  json.add("verdict", to_string(step.verdict));
   report_failure(json, "error", step.error);
   report_failure(json, "expected_failure", step.expected);
-  if (step.verdict == Verdict::skipped) json.key("skip_reason").text(step.outcome.skip_reason);
-  json.key("untrusted").flag(step.untrusted).key("unverified").flag(step.unverified);
-  json.key("marginal").flag(step.marginal);
-  json.key("arguments").object(step.info.arguments).key("sweep").object(step.info.sweep);
+  if (step.verdict == Verdict::skipped) json.add("skip_reason", step.outcome.skip_reason);
+  json.add("untrusted", step.untrusted).add("unverified", step.unverified).add("marginal", step.marginal);
+  json.add_object("arguments", step.info.arguments).add_object("sweep", step.info.sweep);
   report_times(json, step, source);
   report_published(json, step);
-  json.key("metrics").begin_object();
+  json.begin_object("metrics");
   for (const MetricResult& metric : step.metrics) report_metric(json, metric);
-  json.end().key("limits").begin_array();
+  json.end().begin_array("limits");
   for (const LimitResult& limit : step.limits) report_limit(json, limit);
-  json.end().key("facts").begin_object();
-  for (const Fact& fact : step.facts) json.key(fact.name).fact(fact.value);
-  json.end().key("warnings").texts(step.warnings).end();
+  json.end().begin_object("facts");
+  for (const Fact& fact : step.facts) json.add(fact.name, fact.value);
+  json.end().add("warnings", step.warnings).end();
 }
 
 void report_scenario_head(JsonWriter& json, const ScenarioResult& scenario) {
   const ScenarioInfo& info = scenario.info;
-  json.key("name").text(info.name).key("id").text(scenario.id).key("file").text(info.file);
-  json.key("verdict").text(to_string(scenario.verdict));
+  json.add("name", info.name).add("id", scenario.id).add("file", info.file);
+  json.add("verdict", to_string(scenario.verdict));
   report_failure(json, "error", scenario.error);
-  if (!info.skip_reason.empty()) json.key("skip_reason").text(info.skip_reason);
-  json.key("untrusted").flag(scenario.untrusted).key("duration_ms").number(to_ms(scenario.duration));
-  json.key("parameters").object(info.parameters).key("sweep").object(info.sweep).key("tags").texts(info.tags);
-  json.key("warnings").texts(scenario.warnings);
+  json.add_if_set("skip_reason", info.skip_reason).add("untrusted", scenario.untrusted);
+  json.add("duration_ms", to_ms(scenario.duration)).add_object("parameters", info.parameters);
+  json.add_object("sweep", info.sweep).add("tags", info.tags).add("warnings", scenario.warnings);
 }
 
 void report_run_head(JsonWriter& json, const RunResult& run) {
-  json.key("schema").count(report_schema).key("verdict").text(to_string(run.verdict));
-  json.key("source").text(to_string(run.info.source)).key("seed").count(run.info.seed);
-  json.key("exit_status").count(static_cast<std::uint64_t>(run.exit_status));
+  json.add("schema", report_schema).add("verdict", to_string(run.verdict));
+  json.add("source", to_string(run.info.source)).add("seed", run.info.seed);
+  json.add("exit_status", run.exit_status);
   report_failure(json, "error", run.error);
-  if (run.outcome.signal != 0) json.key("signal").count(static_cast<std::uint64_t>(run.outcome.signal));
-  json.key("untrusted").flag(run.untrusted).key("finished").flag(run.finished);
-  json.key("version").text(run.info.version).key("started").text(run.info.started);
-  json.key("wall_ms").number(run.finished ? std::optional(to_ms(run.outcome.wall_time)) : std::nullopt);
-  json.key("bench").object(run.info.bench).key("warnings").texts(run.warnings);
+  if (run.outcome.signal != 0) json.add("signal", run.outcome.signal);
+  json.add("untrusted", run.untrusted).add("finished", run.finished).add("version", run.info.version);
+  json.add("started", run.info.started);
+  json.add("wall_ms", run.finished ? std::optional(to_ms(run.outcome.wall_time)) : std::nullopt);
+  json.add_object("bench", run.info.bench).add("warnings", run.warnings);
 }
 
 }  // namespace
@@ -137,10 +117,10 @@ void write_report_json(const RunResult& run, const std::filesystem::path& path) 
   AtomicFile file(path);
   JsonWriter json(report_indented_depth);
   report_run_head(json.begin_object(), run);
-  json.key("scenarios").begin_array();
+  json.begin_array("scenarios");
   for (const ScenarioResult& scenario : run.scenarios) {
     report_scenario_head(json.begin_object(), scenario);
-    json.key("steps").begin_array();
+    json.begin_array("steps");
     for (const StepResult& step : scenario.steps) {
       report_step(json, step, run.info.source);
       file.write(json.take());

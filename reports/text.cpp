@@ -113,15 +113,22 @@ std::string printable(std::string_view text, Newlines newlines) {
 }
 
 void append_json_string(std::string& out, std::string_view text) {
+  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
   out += '"';
   while (!text.empty()) {
+    const auto plain = static_cast<std::size_t>(std::ranges::find_if_not(text, is_plain) - text.begin());
+    out.append(text.data(), plain);
+    text.remove_prefix(plain);
+    if (text.empty()) break;
+    const std::size_t short_form = std::string_view("\"\\\n\r\t").find(text.front());
     const Character character = take_character(text);
-    if (is_control(character.code) || is_disruptive(character.code)) {
+    if (short_form != std::string_view::npos) {
+      out.append(1, '\\').append(1, "\"\\nrt"[short_form]);
+    } else if (is_control(character.code) || is_disruptive(character.code)) {
       out += fmt::format("\\u{:04x}", static_cast<unsigned>(character.code));
-      continue;
+    } else {
+      out += character.bytes;
     }
-    if (character.code == '"' || character.code == '\\') out += '\\';
-    out += character.bytes;
   }
   out += '"';
 }

@@ -49,11 +49,11 @@ void write_action_benchmark(const RunResult& run, Better better, const std::file
   for_each_trend(run, [&](const std::string& name, const MetricResult& metric) {
     if (direction(metric) != better) return;
     const Summary& summary = metric.summary;
-    json.begin_object().key("name").text(name).key("unit").text(metric.unit.empty() ? "count" : metric.unit);
-    json.key("value").number(summary.median);
+    json.begin_object().add("name", name).add("unit", metric.unit.empty() ? "count" : metric.unit);
+    json.add("value", summary.median);
     if (summary.n > 1) {
-      json.key("range").text("± " + rounded(summary.stddev));
-      json.key("extra").text(fmt::format("median of {}, p99 {}", summary.n, rounded(summary.p99)));
+      json.add("range", "± " + rounded(summary.stddev));
+      json.add("extra", fmt::format("median of {}, p99 {}", summary.n, rounded(summary.p99)));
     }
     file.write(json.end().take());
   });
@@ -68,10 +68,8 @@ void write_bencher(const RunResult& run, const std::filesystem::path& path) {
   for_each_trend(run, [&](const std::string& name, const MetricResult& metric) {
     const double scale = nanoseconds_in(metric.unit) > 0 ? nanoseconds_in(metric.unit) : 1;
     const Summary& summary = metric.summary;
-    json.key(name).begin_object().key(bencher_measure(metric)).begin_object();
-    json.key("value").number(summary.median * scale);
-    if (summary.n > 1)
-      json.key("lower_value").number(summary.min * scale).key("upper_value").number(summary.max * scale);
+    json.begin_object(name).begin_object(bencher_measure(metric)).add("value", summary.median * scale);
+    if (summary.n > 1) json.add("lower_value", summary.min * scale).add("upper_value", summary.max * scale);
     file.write(json.end().end().take());
   });
   file.write(json.end().take() + '\n');

@@ -51,16 +51,12 @@ std::vector<std::string_view> password_words() {
 
 void print_dump_json(const ProvisionedTag& work, const provision::Dump& dump) {
   reports::JsonWriter json(2);
-  json.begin_object().key("version").count(1).key("uid").text(work.uid().to_string());
-  json.key("model").text(dump.model).key("settings").begin_array();
+  json.begin_object().add("version", 1).add("uid", work.uid().to_string()).add("model", dump.model);
+  json.begin_array("settings");
   for (const provision::Setting& setting : dump.settings) {
-    json.begin_object()
-        .key("block")
-        .text(fmt::format("{:02X}", setting.first))
-        .key("name")
-        .text(setting.name);
-    if (setting.data) json.key("data").text(to_hex(*setting.data));
-    json.key("meaning").text(setting.meaning).end();
+    json.begin_object().add("block", fmt::format("{:02X}", setting.first)).add("name", setting.name);
+    if (setting.data) json.add("data", to_hex(*setting.data));
+    json.add("meaning", setting.meaning).end();
   }
   fmt::print("{}\n", json.end().end().take());
 }

@@ -1,1 +1,1 @@
-cellbench_library(faults USES readout PRIVATE nlohmann_json::nlohmann_json)
+cellbench_library(faults USES readout)

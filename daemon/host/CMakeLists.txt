@@ -1,4 +1,4 @@
 find_package(Boost 1.74 REQUIRED)
 find_package(SQLite3 REQUIRED)
 cellbench_library(host USES base reports
-  PRIVATE Boost::headers OpenSSL::SSL SQLite::SQLite3 Threads::Threads nlohmann_json::nlohmann_json)
+  PRIVATE Boost::headers OpenSSL::SSL SQLite::SQLite3 Threads::Threads)

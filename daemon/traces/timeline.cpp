@@ -4,36 +4,32 @@
 #include <cmath>
 #include <utility>
 
-#include "reports/text.hpp"
-
 namespace cellbench::traces {
 namespace {
 
 constexpr std::array track_names{"scenario", "step", "field", "NFC", "SPI", "wired I2C", "USB"};
 
-std::string microseconds_text(Duration time) {
-  return fmt::format("{}.{:03}", time / 1us, (time % 1us).count());
-}
-
-std::string event_start(char phase, std::string_view name, Duration time) {
-  std::string event =
-      fmt::format(",\n{{\"ph\":\"{}\",\"pid\":1,\"ts\":{},\"name\":", phase, microseconds_text(time));
-  reports::append_json_string(event, name);
-  return event;
-}
+double to_microseconds(Duration time) { return std::chrono::duration<double, std::micro>(time).count(); }
 
 }  // namespace
 
 Timeline::Timeline(std::filesystem::path path) : Output(std::move(path)) {
   static_assert(track_names.size() == track_count);
-  std::string header = R"("},"displayTimeUnit":"ms","traceEvents":[)"
-                       "\n"
-                       R"({"ph":"M","pid":1,"name":"process_name","args":{"name":"cellbench"}})";
+  // The banner's room lies before the closing quote.
+  const std::string head = json_.begin_object().begin_object("otherData").add("about", "").take();
+  start(head.substr(0, head.size() - 1), head.substr(head.size() - 1));
+  json_.end().add("displayTimeUnit", "ms").begin_array("traceEvents");
+  begin_event("M", "process_name", {}).begin_object("args").add("name", "cellbench").end().end();
   for (std::size_t i = 0; i < track_count; ++i) {
-    header += event_start('M', "thread_name", {});
-    header += fmt::format(R"(,"tid":{},"args":{{"name":"{}"}}}})", i + 1, track_names[i]);
+    begin_event("M", "thread_name", {}).add("tid", i + 1);
+    json_.begin_object("args").add("name", track_names[i]).end().end();
   }
-  start(R"({"otherData":{"about":")", header);
+  file().write(json_.take());
+}
+
+reports::JsonWriter& Timeline::begin_event(const char* phase, std::string_view name, Duration time) {
+  json_.new_line().begin_object().add("ph", phase).add("pid", 1);
+  return json_.add("ts", to_microseconds(time)).add("name", name);
 }
 
 void Timeline::span(Track track, std::string_view name, Duration began, Duration ended,
@@ -41,21 +37,16 @@ void Timeline::span(Track track, std::string_view name, Duration began, Duration
   const auto index = static_cast<std::size_t>(track);
   began = std::max(began, ends_[index]);
   ends_[index] = std::max(began, ended);
-  std::string event = event_start('X', name, began);
-  event += fmt::format(R"(,"tid":{},"dur":{})", index + 1, microseconds_text(ends_[index] - began));
-  if (!detail.empty()) {
-    event += R"(,"args":{"detail":)";
-    reports::append_json_string(event, detail);
-    event += '}';
-  }
-  file().write(event + '}');
+  begin_event("X", name, began).add("tid", index + 1).add("dur", to_microseconds(ends_[index] - began));
+  if (!detail.empty()) json_.begin_object("args").add("detail", detail).end();
+  file().write(json_.end().take());
 }
 
 void Timeline::counter(std::string_view name, Duration time, double value) {
   if (!std::isfinite(value)) return;
-  file().write(event_start('C', name, time) + fmt::format(R"(,"args":{{"value":{}}}}})", value));
+  file().write(begin_event("C", name, time).begin_object("args").add("value", value).end().end().take());
 }
 
-void Timeline::conclude() { file().write("\n]}\n"); }
+void Timeline::conclude() { file().write(json_.end().end().take() + '\n'); }
 
 }  // namespace cellbench::traces

@@ -7,6 +7,7 @@
 
 #include "daemon/traces/stream_file.hpp"
 #include "hil_adapters/base/time.hpp"
+#include "reports/json_writer.hpp"
 
 namespace cellbench::traces {
 
@@ -25,6 +26,9 @@ class Timeline final : public Output {
  private:
   static constexpr std::size_t track_count = 7;
 
+  reports::JsonWriter& begin_event(const char* phase, std::string_view name, Duration time);
+
+  reports::JsonWriter json_;
   std::array<Duration, track_count> ends_{};
 };
 

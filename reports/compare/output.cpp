@@ -77,55 +77,25 @@ struct ComparisonPage {
 };
 
 void compared_run_json(JsonWriter& json, std::string_view key, const ComparedRun& run) {
-  json.key(key)
-      .begin_object()
-      .key("folder")
-      .text(run.folder.string())
-      .key("source")
-      .text(to_string(run.info.source));
-  json.key("seed")
-      .count(run.info.seed)
-      .key("started")
-      .text(run.info.started)
-      .key("verdict")
-      .text(to_string(run.verdict))
-      .end();
+  json.begin_object(key).add("folder", run.folder.string()).add("source", to_string(run.info.source));
+  json.add("seed", run.info.seed).add("started", run.info.started).add("verdict", to_string(run.verdict));
+  json.end();
 }
 
 void compared_side_json(JsonWriter& json, std::string_view key, const ComparedSide& side) {
-  json.key(key)
-      .begin_object()
-      .key("n")
-      .count(side.n)
-      .key("median")
-      .number(side.median)
-      .key("mean")
-      .number(side.mean)
-      .end();
+  json.begin_object(key).add("n", side.n).add("median", side.median).add("mean", side.mean).end();
 }
 
 void difference_json(JsonWriter& json, const Difference& row) {
-  json.begin_object()
-      .key("scenario")
-      .text(row.scenario)
-      .key("step")
-      .text(row.step)
-      .key("metric")
-      .text(row.metric);
-  json.key("finding").text(to_string(row.finding)).key("note").text(row.note);
+  json.begin_object().add("scenario", row.scenario).add("step", row.step).add("metric", row.metric);
+  json.add("finding", to_string(row.finding)).add("note", row.note);
   if (row.base.n > 0) {
-    json.key("unit")
-        .text(row.unit)
-        .key("better")
-        .text(to_string(row.better))
-        .key("wall_clock")
-        .flag(row.wall_clock);
+    json.add("unit", row.unit).add("better", to_string(row.better)).add("wall_clock", row.wall_clock);
     compared_side_json(json, "base", row.base);
     compared_side_json(json, "new", row.fresh);
-    json.key("change_percent").number(row.change_percent).key("exact").flag(row.exact);
-    json.key("u").number(row.test ? std::optional(row.test->u) : std::nullopt);
-    json.key("p").number(row.test ? std::optional(row.test->p) : std::nullopt);
-    json.key("p_adjusted").number(row.p_adjusted);
+    json.add("change_percent", row.change_percent).add("exact", row.exact);
+    json.add("u", row.test ? std::optional(row.test->u) : std::nullopt);
+    json.add("p", row.test ? std::optional(row.test->p) : std::nullopt).add("p_adjusted", row.p_adjusted);
   }
   json.end();
 }
@@ -172,15 +142,13 @@ std::string comparison_markdown(const Comparison& comparison, bool all) {
 
 std::string comparison_json(const Comparison& comparison) {
   JsonWriter json(2);
-  json.begin_object().key("schema").count(comparison_schema).key("verdict").text(comparison.verdict);
-  json.key("exit_status").count(static_cast<std::uint64_t>(comparison.exit_status));
+  json.begin_object().add("schema", comparison_schema).add("verdict", comparison.verdict);
+  json.add("exit_status", comparison.exit_status);
   compared_run_json(json, "base", comparison.base);
   compared_run_json(json, "new", comparison.fresh);
-  json.key("alpha")
-      .number(comparison.options.alpha)
-      .key("min_effect_percent")
-      .number(comparison.options.min_effect_percent);
-  json.key("min_samples").count(comparison.options.min_samples).key("differences").begin_array();
+  json.add("alpha", comparison.options.alpha);
+  json.add("min_effect_percent", comparison.options.min_effect_percent);
+  json.add("min_samples", comparison.options.min_samples).begin_array("differences");
   for (const Difference& row : comparison.differences) difference_json(json, row);
   return json.end().end().take() + '\n';
 }

@@ -45,21 +45,18 @@ emulator::Mishaps read_mishaps(const cli::Arguments& arguments) {
 
 std::string statistics_json(const emulator::Outcome& outcome, int status) {
   reports::JsonWriter json(2);
-  json.begin_object().key("schema").count(statistics_schema).key("source").text("emulated");
-  json.key("exit_status").count(static_cast<std::uint64_t>(status));
-  json.key("usb").begin_object().key("transfers").count(outcome.usb.transfers());
-  json.key("control").count(outcome.usb.control).key("bulk_out").count(outcome.usb.bulk_out);
-  json.key("bulk_in").count(outcome.usb.bulk_in).key("status_only").count(outcome.usb.status_only);
-  json.key("late_replies").count(outcome.usb.late_replies).end();
-  json.key("spi_messages").count(outcome.spi_messages);
-  json.key("unplugs").count(outcome.unplugs).key("pin_releases").count(outcome.usb.pin_releases);
-  json.key("field_on").flag(outcome.field_on);
-  json.key("kernel_driver_detaches").count(outcome.usb.driver_detaches);
-  json.key("kernel_driver_attached").flag(outcome.kernel_driver_attached);
-  json.key("violation_count").count(outcome.violations.count()).key("violations").begin_array();
+  json.begin_object().add("schema", statistics_schema).add("source", "emulated").add("exit_status", status);
+  json.begin_object("usb").add("transfers", outcome.usb.transfers()).add("control", outcome.usb.control);
+  json.add("bulk_out", outcome.usb.bulk_out).add("bulk_in", outcome.usb.bulk_in);
+  json.add("status_only", outcome.usb.status_only).add("late_replies", outcome.usb.late_replies).end();
+  json.add("spi_messages", outcome.spi_messages).add("unplugs", outcome.unplugs);
+  json.add("pin_releases", outcome.usb.pin_releases).add("field_on", outcome.field_on);
+  json.add("kernel_driver_detaches", outcome.usb.driver_detaches);
+  json.add("kernel_driver_attached", outcome.kernel_driver_attached);
+  json.add("violation_count", outcome.violations.count()).begin_array("violations");
   for (const sim::Violation& violation : outcome.violations.list()) {
-    json.begin_object().key("time_s").number(to_seconds(violation.time)).key("code").text(violation.code);
-    json.key("message").text(violation.message).end();
+    json.begin_object().add("time_s", to_seconds(violation.time)).add("code", violation.code);
+    json.add("message", violation.message).end();
   }
   return json.end().end().take() + "\n";
 }

@@ -25,17 +25,14 @@ constexpr Duration child_grace = 30s;
 
 std::string statistics_json(const Timebase& time, const Chip::Counts& counts, const Observations& seen) {
   reports::JsonWriter json(1);
-  json.begin_object().key("schema").count(statistics_schema).key("source").text("emulated");
-  json.key("time_s").number(to_seconds(time.now())).key("instructions").count(time.instructions);
-  json.key("resets").count(counts.resets).key("deep_sleeps").count(counts.deep_sleeps);
-  json.key("i2c_bytes").count(seen.i2c_bytes).key("pwm").begin_array();
+  json.begin_object().add("schema", statistics_schema).add("source", "emulated");
+  json.add("time_s", to_seconds(time.now())).add("instructions", time.instructions);
+  json.add("resets", counts.resets).add("deep_sleeps", counts.deep_sleeps).add("i2c_bytes", seen.i2c_bytes);
+  json.begin_array("pwm");
   for (const Observations::Pwm& pwm : seen.pwm) {
-    json.begin_object().key("time_s").number(to_seconds(pwm.time));
-    json.key("duty").number(pwm.duty).key("hz").number(pwm.hz).end();
+    json.begin_object().add("time_s", to_seconds(pwm.time)).add("duty", pwm.duty).add("hz", pwm.hz).end();
   }
-  json.end().key("reply_instructions").begin_array();
-  for (const std::uint64_t count : seen.reply_instructions) json.count(count);
-  return json.end().end().take() + "\n";
+  return json.end().add("reply_instructions", seen.reply_instructions).end().take() + "\n";
 }
 
 void connect_tag(EvaluationBoard& board, const bench::BenchFile& file) {

@@ -10,14 +10,6 @@ namespace {
 
 constexpr int export_version = 1;
 
-void append_cells(std::string& out, const firmware::Sample& sample) {
-  for (const std::uint16_t cell : sample.cells) {
-    reports::append_number(out, cell / firmware::cell_units_per_volt);
-    out += ',';
-  }
-  out.pop_back();
-}
-
 std::vector<std::string> alarms_of(const firmware::Sample& sample) {
   std::vector<std::string> alarms;
   for (std::size_t cell = 0; cell < firmware::cell_count; ++cell) {
@@ -50,8 +42,11 @@ void append_csv(std::string& out, const Block& block) {
   for (const firmware::Sample& sample : block.samples) {
     fmt::format_to(end, "{},{},{},{},{},{},", block.unit, block.life, block.serial, block.time_ms,
                    block.subsystem, sample.module);
-    append_cells(out, sample);
-    fmt::format_to(end, ",{},{},{},{},{},", stack_volts(sample), sample.current_ma / 1000.0,
+    for (const std::uint16_t cell : sample.cells) {
+      reports::append_number(out, cell / firmware::cell_units_per_volt);
+      out += ',';
+    }
+    fmt::format_to(end, "{},{},{},{},{},", stack_volts(sample), sample.current_ma / 1000.0,
                    sample.centidegrees / 100.0, to_string(sample.temperature_state),
                    fmt::join(alarms_of(sample), " "));
     if (&sample == block.samples.data() && !block.metadata.empty())
@@ -60,28 +55,24 @@ void append_csv(std::string& out, const Block& block) {
   }
 }
 
-void append_json(std::string& out, const Block& block) {
-  const auto end = std::back_inserter(out);
-  fmt::format_to(
-      end,
-      R"({{"schema":{},"unit":{},"life":{},"serial":{},"time_ms":{},"subsystem":{},"closes_log":{},)"
-      R"("metadata":)",
-      export_version, block.unit, block.life, block.serial, block.time_ms, block.subsystem, block.closes_log);
-  reports::append_json_string(out, metadata_text(block));
-  out += R"(,"samples":[)";
+reports::JsonWriter& write_json(reports::JsonWriter& json, const Block& block) {
+  json.begin_object().add("schema", export_version).add("unit", block.unit).add("life", block.life);
+  json.add("serial", block.serial).add("time_ms", block.time_ms).add("subsystem", block.subsystem);
+  json.add("closes_log", block.closes_log).add("metadata", metadata_text(block)).begin_array("samples");
   for (const firmware::Sample& sample : block.samples) {
-    fmt::format_to(end, R"({}{{"module":{},"cells_v":[)", &sample == block.samples.data() ? "" : ",",
-                   sample.module);
-    append_cells(out, sample);
-    const std::vector<std::string> alarms = alarms_of(sample);
-    fmt::format_to(end,
-                   R"(],"stack_v":{},"temperature_c":{},"temperature_state":"{}","temperature_age_ms":{},)"
-                   R"("current_a":{},"alarms":[{}]}})",
-                   stack_volts(sample), sample.centidegrees / 100.0, to_string(sample.temperature_state),
-                   sample.temperature_age_ms, sample.current_ma / 1000.0,
-                   alarms.empty() ? "" : fmt::format(R"("{}")", fmt::join(alarms, R"(",")")));
+    json.begin_object().add("module", sample.module).begin_array("cells_v");
+    for (const std::uint16_t cell : sample.cells) json.value(cell / firmware::cell_units_per_volt);
+    json.end().add("stack_v", stack_volts(sample)).add("temperature_c", sample.centidegrees / 100.0);
+    json.add("temperature_state", to_string(sample.temperature_state));
+    json.add("temperature_age_ms", sample.temperature_age_ms).add("current_a", sample.current_ma / 1000.0);
+    json.add("alarms", alarms_of(sample)).end();
   }
-  out += "]}\n";
+  return json.end().end();
+}
+
+void append_json(std::string& out, const Block& block) {
+  reports::JsonWriter json;
+  out.append(write_json(json, block).take()).append("\n");
 }
 
 }  // namespace cellbench::mcu

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "daemon/controller/logs/blocks.hpp"
+#include "reports/json_writer.hpp"
 
 namespace cellbench::mcu {
 
@@ -11,6 +12,7 @@ namespace cellbench::mcu {
 std::string csv_heading();
 /// Appends one row for each sample. A block's metadata stands in its first row.
 void append_csv(std::string& out, const Block& block);
+reports::JsonWriter& write_json(reports::JsonWriter& json, const Block& block);
 /// Appends one line for the block.
 void append_json(std::string& out, const Block& block);
 

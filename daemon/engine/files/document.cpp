@@ -18,7 +18,14 @@ std::string yaml_scalar(const std::string& text) {
   const bool plain = !text.empty() && std::all_of(text.begin(), text.end(), is_safe) &&
                      trimmed(text) == text && !same_word(text, "null") && !text.starts_with("...") &&
                      (text[0] != '-' || (text.size() > 1 && is_digit(text[1])));
-  return plain ? text : json_string(text);
+  if (plain) return text;
+  std::string quoted = "\"";
+  for (const char c : text) {
+    if (c == '"' || c == '\\') quoted += '\\';
+    const bool control = static_cast<unsigned char>(c) < ' ' || c == '\x7F';
+    quoted += control ? fmt::format("\\u{:04x}", static_cast<int>(c)) : std::string(1, c);
+  }
+  return quoted + '"';
 }
 
 }  // namespace

@@ -21,8 +21,6 @@ std::string replaced(std::string_view text, std::string_view from, std::string_v
 
 /// A user's text for a message: in quotes, shortened, and without control characters.
 std::string quote(std::string_view text);
-/// A JSON string, which is also a YAML one.
-std::string json_string(std::string_view text);
 /// "a, b or c", with " or " as `last`.
 std::string joined(const std::vector<std::string>& words, std::string_view last = ", ");
 

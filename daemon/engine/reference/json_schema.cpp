@@ -1,6 +1,6 @@
 // Declarations as JSON Schema. An editor's YAML parser gives a scalar a type, and ours does not, so each
 // schema admits every type that a valid scalar may come out as.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>
@@ -8,250 +8,212 @@
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
 #include "daemon/engine/scenario/sweep.hpp"
+#include "reports/json.hpp"
 
 namespace cellbench::engine {
 namespace {
 
-/// The members of a JSON object, each as `"key": value`.
-using Members = std::vector<std::string>;
+using reports::Json;
 
-std::string member(std::string_view key, const std::string& json) { return json_string(key) + ": " + json; }
-std::string json_object(const Members& members) { return "{" + joined(members) + "}"; }
-std::string json_array(const std::vector<std::string>& items) { return "[" + joined(items) + "]"; }
-std::string any_of_member(const std::vector<std::string>& schemas) {
-  return member("anyOf", json_array(schemas));
+/// A placeholder, "${name}", may stand for any value of a scenario.
+enum class Placeholders { refused, allowed };
+
+Json any_of(std::vector<Json> schemas) { return Json::object({{"anyOf", Json::array(std::move(schemas))}}); }
+Json reference_to(const std::string& name) { return Json::object({{"$ref", "#/definitions/" + name}}); }
+Json or_parameter(const Json& schema) { return any_of({schema, reference_to("parameter")}); }
+Json of_type(const Json& type) { return Json::object({{"type", type}}); }
+Json or_null(const char* type, bool nullable) { return nullable ? Json::array({type, "null"}) : Json(type); }
+Json matching(const Json& type, const char* pattern) {
+  return Json::object({{"type", type}, {"pattern", pattern}});
 }
 
-std::string reference_to(std::string_view definition) {
-  return json_object({member("$ref", json_string(fmt::format("#/definitions/{}", definition)))});
+/// Returns the members of `first`, and then those of `second`.
+Json merged(Json first, const Json& second) {
+  for (const std::string& key : second.keys()) first.add(key, second[key]);
+  return first;
 }
 
-/// With a line for each member, so that a change shows as a short difference.
-std::string json_lines(const Members& members) {
-  std::string text;
-  for (const std::string& each : members) text.append(text.empty() ? "\n" : ",\n").append(each);
-  return "{" + text + "\n}";
+Json described(const std::string& help, const Json& schema) {
+  return merged(Json::object({{"description", help}}), schema);
 }
 
-Members scalar_members(const std::string& types, std::string_view pattern) {
-  return {member("type", types), member("pattern", json_string(pattern))};
+Json closed_object(Json properties, const std::vector<std::string>& required) {
+  Json object = of_type(or_null("object", required.empty()));
+  object.add("properties", std::move(properties));
+  object.add("additionalProperties", false);
+  if (!required.empty()) object.add("required", required);
+  return object;
 }
 
-Members closed_object(const Members& properties, const std::vector<std::string>& required) {
-  Members members{member("type", required.empty() ? R"(["object", "null"])" : R"("object")"),
-                  member("properties", json_object(properties)), member("additionalProperties", "false")};
-  if (!required.empty()) members.push_back(member("required", json_array(required)));
-  return members;
-}
-
-Members choice_members(const Schema& schema) {
-  std::vector<std::string> values;
+Json choice_schema(const Schema& schema) {
+  Json values = Json::array();
   for (const std::string& choice : schema.choices) {
-    values.push_back(json_string(choice));
-    const bool is_whole = !choice.empty() && std::all_of(choice.begin(), choice.end(), is_digit);
-    if (is_whole) values.push_back(std::to_string(parse_integer(choice)));
-    if (choice == "true" || choice == "false") values.push_back(choice);
+    values.add(choice);
+    if (!choice.empty() && std::ranges::all_of(choice, is_digit)) values.add(parse_integer(choice));
+    if (choice == "true" || choice == "false") values.add(choice == "true");
   }
-  return {member("enum", json_array(values))};
+  return Json::object({{"enum", values}});
 }
 
-Members number_members(const Schema& schema) {
+Json number_schema(const Schema& schema) {
   const bool whole = schema.type == Schema::Type::integer;
-  Members members = scalar_members(whole ? R"(["integer", "string"])" : R"(["number", "string"])",
-                                   "^(0[xX][0-9a-fA-F]+|[-+]?[0-9_.]+([eE][-+]?[0-9]+)?)$");
-  const std::string min = whole ? std::to_string(schema.least) : schema.min;
-  const std::string max = whole ? std::to_string(schema.most) : schema.max;
-  if (!min.empty()) members.push_back(member("minimum", min));
-  if (!max.empty()) members.push_back(member("maximum", max));
-  return members;
+  Json number = matching(Json::array({whole ? "integer" : "number", "string"}),
+                         "^(0[xX][0-9a-fA-F]+|[-+]?[0-9_.]+([eE][-+]?[0-9]+)?)$");
+  if (whole || !schema.min.empty()) number.add("minimum", whole ? schema.least : Json::parse(schema.min));
+  if (whole || !schema.max.empty()) number.add("maximum", whole ? schema.most : Json::parse(schema.max));
+  return number;
 }
 
-class SchemaWriter {
- public:
-  /// With `parameters`, "${name}" may stand for any value.
-  explicit SchemaWriter(bool parameters) : parameters_(parameters) {}
+Json schema_of(const Schema& schema, Placeholders placeholders = Placeholders::allowed);
 
-  std::string json_of(const Schema& schema) const {
-    Members members = members_of(schema);
-    if (parameters_) {
-      members = {any_of_member({json_object(members), reference_to("parameter")})};
-    }
-    if (!schema.help.empty()) {
-      const std::string fallback =
-          schema.default_yaml ? fmt::format(" Default: {}.", *schema.default_yaml) : "";
-      members.insert(members.begin(), member("description", json_string(schema.help + fallback)));
-    }
-    return json_object(members);
+/// The keys of an object that are in `defined` refer to the definition of their name.
+Json object_schema(const Schema& object, Placeholders placeholders,
+                   const std::vector<std::string>& defined = {}) {
+  Json properties = Json::object();
+  std::vector<std::string> required;
+  for (const Schema& key : object.children) {
+    const bool refers = std::ranges::count(defined, key.name) > 0;
+    properties.add(key.name, refers ? reference_to(key.name) : schema_of(key, placeholders));
+    if (key.is_required) required.push_back(key.name);
   }
+  return closed_object(std::move(properties), required);
+}
 
-  Members members_of(const Schema& schema) const {
-    switch (schema.type) {
-      case Schema::Type::boolean:
-        return {member("enum", R"([true, false, "yes", "no", "on", "off"])")};
-      case Schema::Type::integer:
-      case Schema::Type::number:
-        return number_members(schema);
-      case Schema::Type::text:
-      case Schema::Type::path:
-        return {member("type", R"(["string", "number", "boolean"])")};
-      case Schema::Type::choice:
-        return choice_members(schema);
-      case Schema::Type::quantity:
-        return {
-            any_of_member({json_object(scalar_members(R"("string")", "[0-9].*[^0-9. ]")), R"({"const": 0})"}),
-            member("examples", json_array({json_string(example_of(schema.dimension))}))};
-      case Schema::Type::bytes:
-        return scalar_members(R"(["string", "number"])", "^[0-9a-fA-FxX\\s:,-]*$");
-      case Schema::Type::uid:
-        return scalar_members(R"(["string", "integer"])",
-                              "^(0[xX])?[eE]0([ :,-]*(0[xX])?[0-9a-fA-F]{2}){7}$");
-      case Schema::Type::list:
-        return list_members(schema);
-      case Schema::Type::object:
-        return object_members(schema);
-      case Schema::Type::map:
-        return {member("type", R"(["object", "null"])"),
-                member("additionalProperties", json_of(schema.children.front()))};
-      case Schema::Type::one_of: {
-        std::vector<std::string> alternatives;
-        alternatives.reserve(schema.children.size());
-        for (const Schema& alternative : schema.children) alternatives.push_back(json_of(alternative));
-        return {any_of_member(alternatives)};
-      }
-      default:
-        return {};
+Json list_schema(const Schema& schema, Placeholders placeholders) {
+  const Schema& item = schema.children.front();
+  Json list = Json::object({{"type", or_null("array", schema.least == 0)},
+                            {"items", schema_of(item, placeholders)},
+                            {"minItems", schema.least}});
+  if (schema.most != schema::no_limit) list.add("maxItems", schema.most);
+  if (item.type == Schema::Type::object || item.type == Schema::Type::map || schema.least > 1) return list;
+  return any_of({list, list["items"]});
+}
+
+Json bare_schema(const Schema& schema, Placeholders placeholders) {
+  switch (schema.type) {
+    case Schema::Type::boolean:
+      return Json::object({{"enum", Json::array({true, false, "yes", "no", "on", "off"})}});
+    case Schema::Type::integer:
+    case Schema::Type::number:
+      return number_schema(schema);
+    case Schema::Type::text:
+    case Schema::Type::path:
+      return of_type(Json::array({"string", "number", "boolean"}));
+    case Schema::Type::choice:
+      return choice_schema(schema);
+    case Schema::Type::quantity:
+      return merged(any_of({matching("string", "[0-9].*[^0-9. ]"), Json::object({{"const", 0}})}),
+                    Json::object({{"examples", Json::array({example_of(schema.dimension)})}}));
+    case Schema::Type::bytes:
+      return matching(Json::array({"string", "number"}), "^[0-9a-fA-FxX\\s:,-]*$");
+    case Schema::Type::uid:
+      return matching(Json::array({"string", "integer"}),
+                      "^(0[xX])?[eE]0([ :,-]*(0[xX])?[0-9a-fA-F]{2}){7}$");
+    case Schema::Type::list:
+      return list_schema(schema, placeholders);
+    case Schema::Type::object:
+      return object_schema(schema, placeholders);
+    case Schema::Type::map:
+      return Json::object({{"type", or_null("object", true)},
+                           {"additionalProperties", schema_of(schema.children.front(), placeholders)}});
+    case Schema::Type::one_of: {
+      Json alternatives = Json::array();
+      for (const Schema& each : schema.children) alternatives.add(schema_of(each, placeholders));
+      return any_of(alternatives.items());
     }
+    default:
+      return Json::object();
   }
+}
 
-  /// The keys of an object. Those in `defined` refer to the definition of their name.
-  Members properties(const Schema& object, const std::vector<std::string_view>& defined = {}) const {
-    Members members;
-    for (const Schema& key : object.children) {
-      const bool refers = std::find(defined.begin(), defined.end(), key.name) != defined.end();
-      members.push_back(member(key.name, refers ? reference_to(key.name) : json_of(key)));
-    }
-    return members;
+Json schema_of(const Schema& schema, Placeholders placeholders) {
+  Json json = bare_schema(schema, placeholders);
+  if (placeholders == Placeholders::allowed) json = or_parameter(json);
+  if (schema.help.empty()) return json;
+  return described(schema.help + (schema.default_yaml ? " Default: " + *schema.default_yaml + "." : ""),
+                   json);
+}
+
+bool holds_limits(const Schema& key) { return key.name == "expect" || key.name == "wait_until"; }
+
+Json limits_schema(const StepType& type) {
+  std::vector<MetricType> metrics = metrics_of(type);
+  metrics.push_back(repeat_time_metric());
+  Json plain = Json::object();
+  for (const MetricType& metric : metrics) {
+    plain.add(metric.name,
+              described(metric.unit.empty() ? metric.help : metric.help + " In " + metric.unit + ".",
+                        Json::object({{"allOf", Json::array({reference_to("bounds")})}})));
   }
+  const std::string pattern =
+      fmt::format("^({})\\.(n|min|max|mean|median|stddev|p[0-9.]+)$", fmt::join(plain.keys(), "|"));
+  Json limits = closed_object(plain, {});
+  limits.member("patternProperties").add(pattern, reference_to("bounds"));
+  return or_parameter(limits);
+}
 
-  /// The definitions "NAME.step" and "NAME.limits".
-  void define_step(const StepType& type, Members& definitions) const {
-    std::vector<std::string> forms{json_of(arguments_of(type))};
-    if (const Schema* main = main_argument(type)) forms.push_back(json_of(*main));
-    Members keys{member(type.name, json_object({any_of_member(forms)}))};
-    for (const Schema& key : step_keys().children) {
-      keys.push_back(
-          member(key.name, reference_to(holds_limits(key) ? type.name + ".limits" : "step." + key.name)));
-    }
-    definitions.push_back(
-        member(type.name + ".step", json_object(closed_object(keys, {json_string(type.name)}))));
-    definitions.push_back(member(type.name + ".limits", or_parameter(limits(type))));
+Json step_schema(const StepType& type) {
+  std::vector<Json> forms{schema_of(arguments_of(type))};
+  if (const Schema* main = main_argument(type)) forms.push_back(schema_of(*main));
+  Json keys = Json::object({{type.name, any_of(forms)}});
+  for (const Schema& key : step_keys().children)
+    keys.add(key.name, reference_to(holds_limits(key) ? type.name + ".limits" : "step." + key.name));
+  return closed_object(keys, {type.name});
+}
+
+/// Returns what the steps and blocks of every kind refer to.
+Json shared_definitions() {
+  Json block = object_schema(block_keys(), Placeholders::allowed, {"steps", "sweep"});
+  block.set("type", "object");
+  block.add("oneOf", Json::parse(R"([{"required": ["steps"]}, {"required": ["include"]}])"));
+  Json bounds = Json::object();
+  const Schema any_bounds = bounds_of({}, "");
+  for (const Schema& bound : any_bounds.children)
+    bounds.add(bound.name, described(bound.help, of_type(Json::array({"number", "string"}))));
+  Json sweep = Json::object({{"type", "object"}, {"minProperties", 1}});
+  sweep.add("additionalProperties",
+            any_of({Json::object({{"not", of_type("object")}}), schema_of(range_keys())}));
+  Json definitions = Json::object({{"parameter", matching("string", "\\$\\{")},
+                                   {"bounds", or_parameter(closed_object(bounds, {}))},
+                                   {"sweep", or_parameter(sweep)},
+                                   {"block", block},
+                                   {"finally", reference_to("steps")}});
+  for (const Schema& key : step_keys().children) {
+    if (!holds_limits(key)) definitions.add("step." + key.name, schema_of(key));
   }
+  return definitions;
+}
 
-  /// What the steps and blocks of every kind refer to.
-  Members shared_definitions() const {
-    const std::string range = json_of(range_keys());
-    Members block = closed_object(properties(block_keys(), {"steps", "sweep"}), {});
-    block.front() = member("type", R"("object")");
-    block.push_back(R"("oneOf": [{"required": ["steps"]}, {"required": ["include"]}])");
-    Members bounds;
-    const Schema any_bounds = bounds_of({}, "");
-    for (const Schema& bound : any_bounds.children) {
-      bounds.push_back(member(bound.name, json_object({member("description", json_string(bound.help)),
-                                                       R"("type": ["number", "string"])"})));
-    }
-    Members definitions{
-        member("parameter", json_object(scalar_members(R"("string")", "\\$\\{"))),
-        member("bounds", or_parameter(json_object(closed_object(bounds, {})))),
-        member("sweep",
-               or_parameter(R"({"type": "object", "minProperties": 1, "additionalProperties": )" +
-                            json_object({any_of_member({R"({"not": {"type": "object"}})", range})}) + "}")),
-        member("block", json_object(block)), member("finally", reference_to("steps"))};
-    for (const Schema& key : step_keys().children) {
-      if (!holds_limits(key)) definitions.push_back(member("step." + key.name, json_of(key)));
-    }
-    return definitions;
-  }
-
-  static std::string or_parameter(const std::string& json) {
-    return json_object({any_of_member({json, reference_to("parameter")})});
-  }
-
- private:
-  Members object_members(const Schema& schema) const {
-    std::vector<std::string> required;
-    for (const Schema& key : schema.children) {
-      if (key.is_required) required.push_back(json_string(key.name));
-    }
-    return closed_object(properties(schema), required);
-  }
-
-  Members list_members(const Schema& schema) const {
-    const Schema& item = schema.children.front();
-    Members list{member("type", schema.least == 0 ? R"(["array", "null"])" : R"("array")"),
-                 member("items", json_of(item)), member("minItems", std::to_string(schema.least))};
-    if (schema.most != schema::no_limit) list.push_back(member("maxItems", std::to_string(schema.most)));
-    if (item.type == Schema::Type::object || item.type == Schema::Type::map || schema.least > 1) return list;
-    return {any_of_member({json_object(list), json_of(item)})};
-  }
-
-  static bool holds_limits(const Schema& key) { return key.name == "expect" || key.name == "wait_until"; }
-
-  static std::string limits(const StepType& type) {
-    std::vector<MetricType> metrics = metrics_of(type);
-    metrics.push_back(repeat_time_metric());
-    Members plain;
-    std::string names;
-    for (const MetricType& metric : metrics) {
-      const std::string help =
-          metric.unit.empty() ? metric.help : fmt::format("{} In {}.", metric.help, metric.unit);
-      plain.push_back(
-          member(metric.name, json_object({member("description", json_string(help)),
-                                           member("allOf", json_array({reference_to("bounds")}))})));
-      names.append(names.empty() ? "" : "|").append(metric.name);
-    }
-    Members members = closed_object(plain, {});
-    members.push_back(
-        member("patternProperties",
-               json_object({member(fmt::format("^({})\\.(n|min|max|mean|median|stddev|p[0-9.]+)$", names),
-                                   reference_to("bounds"))})));
-    return json_object(members);
-  }
-
-  bool parameters_;
-};
-
-std::string schema_document(Members members, const std::string& description) {
-  members.insert(members.begin(), {member("$schema", R"("http://json-schema.org/draft-07/schema#")"),
-                                   member("description", json_string(description))});
-  return json_lines(members) + "\n";
+/// Each key and each definition gets a line, so that a change shows as a short difference.
+std::string schema_document(const Json& schema, const std::string& help) {
+  const Json dialect = Json::object({{"$schema", "http://json-schema.org/draft-07/schema#"}});
+  return merged(dialect, described(help, schema)).dump(2) + "\n";
 }
 
 }  // namespace
 
 std::string json_schema(const Schema& schema) {
-  return schema_document(SchemaWriter(false).members_of(schema), schema.help);
+  return schema_document(bare_schema(schema, Placeholders::refused), schema.help);
 }
 
 std::string json_schema(const Catalogue& catalogue) {
-  const SchemaWriter writer(true);
-  Members definitions = writer.shared_definitions();
-  std::vector<std::string> forms{reference_to("block"), reference_to("parameter")};
+  Json definitions = shared_definitions();
+  std::vector<Json> forms{reference_to("block"), reference_to("parameter")};
   for (const StepType& type : catalogue.steps) {
-    writer.define_step(type, definitions);
+    definitions.add(type.name + ".step", step_schema(type));
+    definitions.add(type.name + ".limits", limits_schema(type));
     forms.push_back(reference_to(type.name + ".step"));
-    const auto is_required = [](const Schema& argument) { return argument.is_required; };
-    if (std::any_of(type.arguments.begin(), type.arguments.end(), is_required)) continue;
-    forms.push_back(json_object(
-        {member("const", json_string(type.name)), member("description", json_string(type.summary))}));
+    if (std::ranges::any_of(type.arguments, &Schema::is_required)) continue;
+    forms.push_back(Json::object({{"const", type.name}, {"description", type.summary}}));
   }
-  const std::string steps = json_object({member("type", R"("array")"), member("minItems", "1"),
-                                         member("items", json_object({any_of_member(forms)}))});
-  definitions.push_back(member("steps", SchemaWriter::or_parameter(steps)));
+  definitions.add("steps",
+                  or_parameter(Json::object({{"type", "array"}, {"minItems", 1}, {"items", any_of(forms)}})));
   const Schema top = scenario_keys(catalogue);
-  Members members =
-      closed_object(writer.properties(top, {"steps", "finally", "sweep"}), {json_string("steps")});
-  members.push_back(member("definitions", json_lines(definitions)));
-  return schema_document(members, top.help);
+  Json document = object_schema(top, Placeholders::allowed, {"steps", "finally", "sweep"});
+  document.set("type", "object");
+  document.add("required", Json::array({"steps"}));
+  document.add("definitions", std::move(definitions));
+  return schema_document(document, top.help);
 }
 
 }  // namespace cellbench::engine

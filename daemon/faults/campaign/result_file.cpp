@@ -1,7 +1,5 @@
 #include <unistd.h>
 
-#include <nlohmann/json.hpp>
-
 #include "daemon/faults/campaign/outcome.hpp"
 #include "daemon/faults/campaign/result.hpp"
 #include "hil_adapters/base/files.hpp"
@@ -11,13 +9,12 @@
 namespace cellbench::campaign {
 namespace {
 
-using Json = nlohmann::json;
+using reports::Json;
 using reports::JsonWriter;
 
 constexpr std::uint64_t result_schema = 1;
 constexpr std::string_view result_format = "cellbench campaign";
 constexpr std::size_t result_bytes_max = std::size_t{16} << 20;
-constexpr int result_depth_max = 8;
 
 std::vector<std::string> check_names() {
   std::vector<std::string> names;
@@ -27,68 +24,73 @@ std::vector<std::string> check_names() {
 }
 
 void write_tally(JsonWriter& json, const Tally& tally) {
-  json.begin_object().key("runs").count(tally.runs()).key("not_struck").count(tally.not_struck);
-  json.key("survived").count(tally.survived).key("explicit_error").count(tally.explicit_error);
-  json.key("escaped").count(tally.escaped).key("failed").count(tally.failed).end();
+  json.begin_object().add("runs", tally.runs()).add("not_struck", tally.not_struck);
+  json.add("survived", tally.survived).add("explicit_error", tally.explicit_error);
+  json.add("escaped", tally.escaped).add("failed", tally.failed).end();
 }
 
 void write_groups(JsonWriter& json, const std::map<std::string, Group>& groups, bool failures) {
   json.begin_object();
   for (const auto& [name, group] : groups) {
-    json.key(name).begin_object().key("count").count(group.count).key("run").count(group.run);
-    json.key("faults").texts(group.faults);
+    json.begin_object(name).add("count", group.count).add("run", group.run).add("faults", group.faults);
     if (failures) {
-      json.key("detail").text(group.detail).key("seed").count(group.seed);
-      json.key("file").text(reproducer_name(name)).key("scenario").text(group.scenario);
+      json.add("detail", group.detail).add("seed", group.seed).add("file", reproducer_name(name));
+      json.add("scenario", group.scenario);
     }
     json.end();
   }
   json.end();
 }
 
-std::uint64_t as_count(const Json& value) {
-  if (!value.is_number_unsigned())
-    throw std::range_error(fmt::format("a {} stands where a count should", value.type_name()));
-  return value.get<std::uint64_t>();
-}
+std::uint64_t count_in(const Json& json, std::string_view key) { return json.get<std::uint64_t>(key); }
 
 Tally read_tally(const Json& json) {
-  return {as_count(json.at("not_struck")), as_count(json.at("survived")), as_count(json.at("explicit_error")),
-          as_count(json.at("escaped")), as_count(json.at("failed"))};
+  return {count_in(json, "not_struck"), count_in(json, "survived"), count_in(json, "explicit_error"),
+          count_in(json, "escaped"), count_in(json, "failed")};
 }
 
 Group read_group(const Json& json) {
-  return {.count = as_count(json.at("count")),
-          .run = as_count(json.at("run")),
-          .faults = json.at("faults").get<std::vector<std::string>>(),
-          .detail = json.value("detail", ""),
-          .seed = json.value("seed", std::uint64_t{1}),
-          .scenario = json.value("scenario", "")};
+  return {count_in(json, "count"),
+          count_in(json, "run"),
+          json.get<std::vector<std::string>>("faults"),
+          json.get<std::string>("detail", ""),
+          json.get<std::uint64_t>("seed", 1),
+          json.get<std::string>("scenario", "")};
+}
+
+template <typename Read>
+auto read_each(const Json& json, std::string_view key, Read read) {
+  const Json& object = json.at(key, Json::Kind::object);
+  std::map<std::string, decltype(read(object))> all;
+  for (std::size_t i = 0; i < object.keys().size(); ++i) all[object.keys()[i]] = read(object.items()[i]);
+  return all;
 }
 
 Result result_of(const Json& json) {
-  Result result{.identity = {json.at("version").get<std::string>(), json.at("scenario").get<std::string>(),
-                             json.at("fingerprint").get<std::string>(), as_count(json.at("seed")),
-                             json.at("kinds").get<std::vector<std::string>>(), as_count(json.at("walk")),
-                             as_count(json.at("mixes")), as_count(json.at("shard_count"))},
-                .cut_short = json.at("cut_short").get<bool>(),
-                .total = read_tally(json.at("total")),
-                .values_checked = as_count(json.at("values_checked"))};
-  for (const Json& shard : json.at("shards")) result.shards.insert(as_count(shard));
+  const auto shards = json.get<std::vector<std::uint64_t>>("shards");
+  Result result{
+      .identity = {json.get<std::string>("version"), json.get<std::string>("scenario"),
+                   json.get<std::string>("fingerprint"), count_in(json, "seed"),
+                   json.get<std::vector<std::string>>("kinds"), count_in(json, "walk"),
+                   count_in(json, "mixes"), count_in(json, "shard_count")},
+      .shards = {shards.begin(), shards.end()},
+      .cut_short = json.get<bool>("cut_short"),
+      .total = read_tally(json["total"]),
+      .values_checked = count_in(json, "values_checked"),
+      .rows = read_each(json, "rows", read_tally),
+      .errors = read_each(json, "errors", [](const Json& n) { return n.as<std::uint64_t>("errors"); }),
+      .escapes = read_each(json, "escapes", read_group),
+      .failures = read_each(json, "failures", read_group)};
   if (result.shards.empty() || *result.shards.begin() == 0 ||
       *result.shards.rbegin() > result.identity.shard_count || result.identity.shard_count > shards_max) {
-    throw std::range_error("its shards are out of range");
+    throw std::range_error("its shards are out of range.");
   }
-  for (const auto& [name, row] : json.at("rows").items()) result.rows[name] = read_tally(row);
-  for (const auto& [code, count] : json.at("errors").items()) result.errors[code] = as_count(count);
-  for (const auto& [name, group] : json.at("escapes").items()) result.escapes[name] = read_group(group);
-  for (const auto& [name, group] : json.at("failures").items()) {
+  for (const auto& [name, group] : result.failures) {
     // The name becomes part of a file's.
-    if (std::ranges::count(check_names(), name) == 0) throw std::range_error("it names an unknown check");
-    result.failures[name] = read_group(group);
+    if (std::ranges::count(check_names(), name) == 0) throw std::range_error("it names an unknown check.");
   }
   if (result.total.failed > 0 && result.failures.empty())
-    throw std::range_error("it counts failures, but lists none");
+    throw std::range_error("it counts failures, but lists none.");
   return result;
 }
 
@@ -121,27 +123,19 @@ void write_result(const Result& result, const std::filesystem::path& folder) {
     write_file(folder / reproducer_name(check), group.scenario);
   const Identity& identity = result.identity;
   JsonWriter json(2);
-  json.begin_object().key("schema").count(result_schema).key("format").text(result_format);
-  json.key("verdict")
-      .text(result.verdict())
-      .key("source")
-      .text("virtual")
-      .key("version")
-      .text(identity.version);
-  json.key("scenario").text(identity.scenario).key("fingerprint").text(identity.fingerprint);
-  json.key("seed").count(identity.seed).key("kinds").texts(identity.kinds);
-  json.key("walk").count(identity.walk).key("mixes").count(identity.mixes);
-  json.key("shard_count").count(identity.shard_count).key("shards").begin_array();
-  for (const std::uint64_t shard : result.shards) json.count(shard);
-  json.end().key("cut_short").flag(result.cut_short);
-  json.key("complete").flag(!result.cut_short && result.shards.size() == identity.shard_count);
-  json.key("values_checked").count(result.values_checked);
+  json.begin_object().add("schema", result_schema).add("format", result_format);
+  json.add("verdict", result.verdict()).add("source", "virtual").add("version", identity.version);
+  json.add("scenario", identity.scenario).add("fingerprint", identity.fingerprint).add("seed", identity.seed);
+  json.add("kinds", identity.kinds).add("walk", identity.walk).add("mixes", identity.mixes);
+  json.add("shard_count", identity.shard_count).add("shards", result.shards);
+  json.add("cut_short", result.cut_short);
+  json.add("complete", !result.cut_short && result.shards.size() == identity.shard_count);
+  json.add("values_checked", result.values_checked);
   write_tally(json.key("total"), result.total);
-  json.key("rows").begin_object();
+  json.begin_object("rows");
   for (const auto& [name, tally] : result.rows) write_tally(json.key(name), tally);
-  json.end().key("errors").begin_object();
-  for (const auto& [code, count] : result.errors) json.key(code).count(count);
-  write_groups(json.end().key("escapes"), result.escapes, false);
+  json.end().add_object("errors", result.errors);
+  write_groups(json.key("escapes"), result.escapes, false);
   write_groups(json.key("failures"), result.failures, true);
   write_file(folder / result_file_name, json.end().take() + '\n');
 }
@@ -149,33 +143,29 @@ void write_result(const Result& result, const std::filesystem::path& folder) {
 Result read_result(std::filesystem::path path) {
   if (std::error_code ignored; is_directory(path, ignored)) path /= result_file_name;
   const std::string text = read_file(path, result_bytes_max);
+  std::uint64_t schema = 0;
   try {
-    const Json json = Json::parse(text, [](int depth, Json::parse_event_t, Json&) {
-      if (depth > result_depth_max) throw std::range_error("it is nested too deeply");
-      return true;
-    });
-    if (json.at("format") != result_format) throw std::range_error("it is of another format");
-    if (const std::uint64_t schema = as_count(json.at("schema")); schema != result_schema) {
-      fail(errors::bad_file,
-           "{} has schema {}, and this cellbench reads {}. Merge it with the version that wrote it.",
-           path.string(), schema, result_schema);
-    }
-    return result_of(json);
-  } catch (const Error&) {
-    throw;
+    const Json json = Json::parse(text);
+    if (json["format"].text() != result_format) throw std::range_error("it is of another format.");
+    schema = count_in(json, "schema");
+    if (schema == result_schema) return result_of(json);
   } catch (const std::exception& error) {
     fail(errors::bad_file,
-         "{} is not a campaign's result as cellbench writes it: {:.200}. Run that shard again.",
-         path.string(), error.what());
+         "{} is not a campaign's result as cellbench writes it: {:.200} Run that shard again.", path.string(),
+         error.what());
   }
+  fail(errors::bad_file,
+       "{} has schema {}, and this cellbench reads {}. Merge it with the version that wrote it.",
+       path.string(), schema, result_schema);
 }
 
 std::string report_problem(const std::filesystem::path& file, std::string_view verdict) {
+  const std::string text = read_file(file, SIZE_MAX / 2);
   try {
-    const Json report = Json::parse(read_file(file, SIZE_MAX / 2));
-    if (report.at("verdict") != verdict) return "report.json has another verdict than the run";
-    return report.at("scenarios").empty() ? "report.json lists no scenario" : "";
-  } catch (const Json::exception& error) {
+    const Json report = Json::parse(text, SIZE_MAX);
+    if (report["verdict"].text() != verdict) return "report.json has another verdict than the run";
+    return report["scenarios"].items().empty() ? "report.json lists no scenario" : "";
+  } catch (const Error& error) {
     return fmt::format("report.json does not parse: {}", error.what());
   }
 }

@@ -198,16 +198,13 @@ void Archive::export_csv(std::uint16_t unit, const Sink& sink) {
 }
 
 void Archive::export_json(std::uint16_t unit, const Sink& sink) {
-  std::string head = passport(unit).json().dump();
-  head.pop_back();
-  sink(head + ",\"log\":[\n");
-  std::string_view separator;
-  each_block(unit, [&](const mcu::Block& block) {
-    std::string line(std::exchange(separator, ","));
-    mcu::append_json(line, block);
-    sink(line);
-  });
-  sink("]}\n");
+  const Json head = passport(unit).json();
+  reports::JsonWriter json;
+  json.begin_object();
+  for (const std::string& key : head.keys()) json.add(key, head[key]);
+  sink(json.begin_array("log").take());
+  each_block(unit, [&](const mcu::Block& block) { sink(mcu::write_json(json.new_line(), block).take()); });
+  sink(json.end().end().take() + '\n');
 }
 
 }  // namespace cellbench::gateway

@@ -12,7 +12,7 @@ constexpr std::int64_t year_10000_ms = 253'402'300'800'000;
 constexpr double assessed_percent_max = 1000;
 
 double assessed_percent(const Json& value, std::string_view name) {
-  const bool is_number = value.kind() == Json::Kind::integer || value.kind() == Json::Kind::real;
+  const bool is_number = value.kind() >= Json::Kind::integer && value.kind() <= Json::Kind::real;
   if (!is_number || value.number() < 0 || value.number() > assessed_percent_max)
     fail(errors::bad_request, "'{}' takes percentages from 0 to {}.", name, assessed_percent_max);
   return value.number();

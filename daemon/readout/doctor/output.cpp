@@ -14,24 +14,17 @@ std::string_view result_name(Result result) {
 }
 
 /// A JSON string is a YAML scalar too.
-std::string yaml_text(const std::string& text) { return reports::JsonWriter().text(text).take(); }
+std::string yaml_text(const std::string& text) { return reports::Json(text).dump(); }
 
 std::string wired_line(const std::string& wired) {
   return wired.empty() ? "" : fmt::format("wired: {{adapter: {}}}\n", yaml_text(wired));
 }
 
 void write_check(reports::JsonWriter& json, const Check& check) {
-  json.begin_object().key("name").text(check.name).key("result").text(result_name(check.finding.result));
-  json.key("finding").text(check.finding.text).key("causes").begin_array();
+  json.begin_object().add("name", check.name).add("result", result_name(check.finding.result));
+  json.add("finding", check.finding.text).begin_array("causes");
   for (const Cause& cause : check.finding.causes) {
-    json.begin_object()
-        .key("name")
-        .text(cause.name)
-        .key("cause")
-        .text(cause.what)
-        .key("fix")
-        .text(cause.fix)
-        .end();
+    json.begin_object().add("name", cause.name).add("cause", cause.what).add("fix", cause.fix).end();
   }
   json.end().end();
 }
@@ -71,13 +64,13 @@ std::string conclusion_text(const Examination& examination) {
 
 std::string to_json(const std::vector<Adapter>& adapters, const Examination* examination) {
   reports::JsonWriter json(2);
-  json.begin_object().key("schema").count(1).key("adapters").begin_array();
+  json.begin_object().add("schema", 1).begin_array("adapters");
   for (const Adapter& adapter : adapters) {
-    json.begin_object().key("name").text(adapter.name).key("description").text(adapter.description).end();
+    json.begin_object().add("name", adapter.name).add("description", adapter.description).end();
   }
   json.end();
   if (examination != nullptr) {
-    json.key("source").text(examination->source).key("checks").begin_array();
+    json.add("source", examination->source).begin_array("checks");
     for (const Check& check : examination->checks) write_check(json, check);
     json.end();
   }

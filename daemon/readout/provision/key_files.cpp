@@ -9,6 +9,7 @@
 
 #include "daemon/engine/files/value.hpp"
 #include "hil_adapters/base/files.hpp"
+#include "reports/json_writer.hpp"
 
 namespace cellbench::provision {
 namespace {
@@ -75,8 +76,9 @@ trust::Signature load_backup(const std::filesystem::path& path, iso15693::Uid ui
 trust::Signature save_backup(const std::filesystem::path& path, iso15693::Uid uid,
                              const trust::Signature& signature) {
   if (!name_is_taken(path)) {
-    create_file(path, fmt::format("{{\"version\": {}, \"uid\": \"{}\", \"signature\": \"{}\"}}\n",
-                                  backup_version, uid.to_string(), to_hex(signature)));
+    reports::JsonWriter json(1);
+    json.begin_object().add("version", backup_version).add("uid", uid.to_string());
+    create_file(path, json.add("signature", to_hex(signature)).end().take() + '\n');
   }
   return load_backup(path, uid);
 }

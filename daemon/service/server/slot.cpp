@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "hil_adapters/base/log.hpp"
+#include "reports/json_writer.hpp"
 
 namespace cellbench::server {
 namespace {
@@ -51,13 +52,15 @@ bool Slot::take_lock() {
 }
 
 void Slot::start(Task task, const std::string& order, Duration limit) {
-  std::string text =
-      Json::object({{"bench", Json::object({{"path", plan_.source.path}, {"text", plan_.source.text}})},
-                    {"job", job_},
-                    {"folder", task == Task::check ? "" : settings_.folder_of(job_).string()},
-                    {"grace_ms", settings_.stop_grace / 1ms}})
-          .dump();
-  text.insert(text.size() - 1, R"(,"order":)" + order);  // It may be megabytes, so it is not parsed here.
+  reports::JsonWriter json;
+  json.begin_object()
+      .begin_object("bench")
+      .add("path", plan_.source.path)
+      .add("text", plan_.source.text)
+      .end();
+  json.add("job", job_).add("folder", task == Task::check ? "" : settings_.folder_of(job_).string());
+  // The order may be megabytes, so it is not parsed here.
+  json.add("grace_ms", settings_.stop_grace / 1ms).key("order").verbatim(order).end();
   const auto event = [this](std::string_view name, const Json& data) {
     if (name != "teardown") return hooks_.job_event(job_, name, data);
     teardown_ = std::chrono::milliseconds(data.integer());
@@ -73,7 +76,7 @@ void Slot::start(Task task, const std::string& order, Duration limit) {
   teardown_ = {};
   stopped_.reset();
   killed_ = false;
-  worker_ = hooks_.start_worker(loop_, {plan_.name, std::move(text), lock_.get(), event, gone});
+  worker_ = hooks_.start_worker(loop_, {plan_.name, json.take(), lock_.get(), event, gone});
 }
 
 void Slot::run(const Job& job, const std::string& order) {

@@ -77,12 +77,9 @@ int caught(const Cell& cell, const std::vector<Reading>& rows, const Trial& tria
 
 }  // namespace
 
-TEST_CASE("nine in ten of each attack on measured cycles are caught within its deadline") {
+// The case is hidden from a plain run. CTest runs it as `battery_measured`, or shows that as skipped.
+TEST_CASE("nine in ten of each attack on measured cycles are caught within its deadline", "[.measured]") {
   const std::string data = "../shared/data/battery/pf_";
-  if (!std::filesystem::exists(data + "25c_us06.csv")) {
-    WARN("skipped: the measured cycles are absent");
-    return;
-  }
   const Cell cell = load_cell("panasonic-18650pf");
   const bool cold = GENERATE(false, true);
   std::vector<std::vector<Reading>> cycles;

@@ -64,7 +64,9 @@ def test_every_shipped_scenario_passes_on_the_virtual_bench(lab, path):
 
 
 def test_every_fixture_is_valid():
-    for path in sorted((ROOT / "fixtures").rglob("*.yaml")):
+    paths = sorted((ROOT / "fixtures").rglob("*.yaml"))
+    assert paths
+    for path in paths:
         done = cellbench("check", path)
         assert done.returncode == 0, done.stderr
         validator(re.search(r": ok, (\w+)", done.stdout)[1]).validate(yaml.safe_load(path.read_text()))

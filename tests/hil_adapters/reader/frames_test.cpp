@@ -80,6 +80,7 @@ TEST_CASE("captured frames are explained, and refused with any bit flipped") {
 
 TEST_CASE("captured NTAG 5 exchanges fit their commands") {
   const auto vectors = frame_vectors("ntag5_frames");
+  REQUIRE_FALSE(vectors.at("captured").empty());
   for (const auto& entry : vectors["captured"]) {
     const Bytes request = with_crc(hex(entry["request"].get<std::string>()));
     const Bytes response = with_crc(hex(entry["response"].get<std::string>()));

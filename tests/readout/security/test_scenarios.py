@@ -54,7 +54,9 @@ def test_scenario_needs_its_countermeasure(lab, path):
 
 def test_the_threat_table_lists_every_scenario_with_its_switch():
     page = (ROOT / "docs/security.md").read_text()
-    for path in FOLDER.glob("*.yaml"):
+    paths = sorted(FOLDER.glob("*.yaml"))
+    assert paths
+    for path in paths:
         assert re.search(rf"`{path.stem}`.*`{re.escape(switch_of(path))}`", page), path.stem
 
 

@@ -35,9 +35,8 @@ void Gateway::retry() {
 }
 
 Gateway::Status Gateway::status() const {
-  const std::string own_problem = worker_ ? worker_->problem() : "";
-  return {spool_.size(), spool_.limit(), accepted_,
-          sent_,         confirmed_,     own_problem.empty() ? uplink_->problem() : own_problem};
+  const std::string problem = worker_ ? worker_->problem_or(uplink_->problem()) : uplink_->problem();
+  return {spool_.size(), spool_.limit(), accepted_, sent_, confirmed_, problem};
 }
 
 void Gateway::start() {

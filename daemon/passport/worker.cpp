@@ -35,9 +35,9 @@ void CurrentProblem::set(const std::string& text) {
   text_ = text;
 }
 
-std::string CurrentProblem::text() const {
+std::string CurrentProblem::text(const std::string& if_none) const {
   const std::scoped_lock lock(mutex_);
-  return text_;
+  return text_.empty() ? if_none : text_;
 }
 
 Worker::Worker(std::function<void(Duration)> turn)

@@ -32,7 +32,7 @@ class CurrentProblem {
  public:
   void set(const std::string& text);
   void clear() { set({}); }
-  std::string text() const;
+  std::string text(const std::string& if_none = {}) const;
 
  private:
   mutable std::mutex mutex_;
@@ -48,8 +48,8 @@ class Worker {
   Worker& operator=(const Worker&) = delete;
   ~Worker();
 
-  /// Returns why the last turn failed, or an empty text.
-  std::string problem() const { return problem_.text(); }
+  /// Returns why the last turn failed, or else `other`.
+  std::string problem_or(const std::string& other) const { return problem_.text(other); }
 
  private:
   CurrentProblem problem_;

@@ -2,10 +2,6 @@
 
 namespace cellbench::gateway {
 
-bool Batch::add(const Bytes& record) {
-  return is_envelope(record) ? add_envelope(record) : add_block(record);
-}
-
 bool Batch::add_envelope(const Bytes& record) {
   if (!database_.query("SELECT 1 FROM envelopes WHERE record = ?", {record}).empty()) return true;
   const std::optional<firmware::Envelope> envelope = firmware::Envelope::read(record);
@@ -99,7 +95,7 @@ void Batch::store_block(const Bytes& record, const mcu::Block& block, std::int64
 void Batch::count_faults(const mcu::Block& block) {
   const auto note = [&](bool present, std::string_view kind) {
     if (!present) return;
-    Fault& fault = faults_[{block.unit, kind}];
+    Summary& fault = faults_[{block.unit, kind}];
     ++fault.samples;
     fault.time_ms.include(static_cast<std::int64_t>(block.time_ms));
   };

@@ -15,16 +15,12 @@ class Batch {
       : database_(keys.database()), keys_(keys), checks_(checks) {}
 
   /// Takes any bytes. Returns whether the gateway may let go of them.
-  bool add(const Bytes& record);
+  bool add(const Bytes& record) { return is_envelope(record) ? add_envelope(record) : add_block(record); }
   void finish();
 
  private:
   struct ChainEnds {
     std::int64_t known = 0, closed = 0;
-  };
-  struct Fault {
-    std::int64_t samples = 0;
-    Extent time_ms;
   };
 
   bool add_envelope(const Bytes& record);
@@ -43,7 +39,7 @@ class Batch {
   std::map<std::int64_t, ChainEnds> ends_;
   std::map<std::pair<std::int64_t, std::uint64_t>, Summary> summaries_;
   std::map<std::pair<std::uint16_t, std::string_view>, std::int64_t> tallies_;
-  std::map<std::pair<std::uint16_t, std::string_view>, Fault> faults_;
+  std::map<std::pair<std::uint16_t, std::string_view>, Summary> faults_;
   std::map<std::string_view, std::int64_t> set_aside_;
 };
 

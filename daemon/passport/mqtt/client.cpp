@@ -117,10 +117,9 @@ void MqttClient::connect() {
 void MqttClient::drop(const std::string& reason) {
   if (tls_ && refusal_.empty()) refusal_ = tls_->take_refusal();
   const bool was_refused = !refusal_.empty();
-  problem_.set(was_refused ? fmt::format("no connection to the broker {}: {}.", broker_.url(), refusal_)
-                           : fmt::format("no connection to the broker {}: {}. Check that it runs, its "
-                                         "address, and whether it speaks TLS.",
-                                         broker_.url(), reason));
+  const std::string advice = ". Check that it runs, its address, and whether it speaks TLS";
+  problem_.set(fmt::format("no connection to the broker {}: {}.", broker_.url(),
+                           was_refused ? refusal_ : reason + advice));
   refused_ = was_refused;
   refusal_.clear();
   ready_ = false;

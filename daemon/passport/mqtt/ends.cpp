@@ -42,11 +42,6 @@ BrokerIntake::BrokerIntake(const Broker& broker, EndSystem& end_system, const bu
       client_(broker, "end-system", broker.topic + "/up/+/+", clock),
       worker_([this](Duration limit) { turn(limit); }) {}
 
-std::string BrokerIntake::problem() const {
-  const std::string own = worker_.problem();
-  return own.empty() ? client_.problem() : own;
-}
-
 void BrokerIntake::turn(Duration limit) {
   std::map<std::string, std::vector<Bytes>> by_gateway;
   for (MqttClient::Message& message : client_.poll(limit, wake_).messages) {

@@ -38,7 +38,7 @@ class BrokerIntake {
 
   bool ready() const { return client_.ready(); }
   bool refused() const { return client_.refused(); }
-  std::string problem() const;
+  std::string problem() const { return worker_.problem_or(client_.problem()); }
 
  private:
   void turn(Duration limit);

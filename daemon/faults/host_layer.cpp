@@ -20,6 +20,7 @@ void HostLayer::synchronise() {
 void HostLayer::cut_field(bool cut) {
   if (cut == cut_) return;
   if (cut) {
+    air_.require(iso15693::Ability::field_control, "The fault `field_cut`");
     wanted_on_ = air_.direct().field_is_on();
     air_.direct().field_off();
   } else if (wanted_on_) {

@@ -30,7 +30,7 @@ Field::~Field() {
   try {
     close();
   } catch (...) {
-    // Not through the logger, which may throw.
+    // The logger is not used, because it may throw.
     std::fputs("warning: the reader's field may still be on. Unplug the adapter to be sure.\n", stderr);
   }
 }
@@ -51,7 +51,8 @@ const iso15693::Inventory& Field::discover() {
   if (tags_.uids.empty()) {
     fail(errors::no_tag,
          "No tag answers. Lay an ISO 15693 tag flat over the antenna, within a few centimetres and away from "
-         "metal, and check that the antenna is connected.");
+         "metal, and check that the antenna is connected.{}",
+         can(iso15693::Ability::collisions) ? "" : " This reader may take several tags for none.");
   }
   return tags_;
 }
@@ -78,26 +79,29 @@ DiscoveredTag Field::choose(std::optional<Uid> uid) const {
 
 void Field::off() {
   tags_ = {};
-  state_->turn_off("was turned off");
+  rest();
 }
 
-void Field::rest() { state_->turn_off("was turned off"); }
+void Field::rest() {
+  // The handles end in any case, so that recovery authenticates again even where no tag can be restarted.
+  state_->turn_off("was turned off");
+  state_->reader.require(iso15693::Ability::field_control, "Turning the field off");
+}
 
 void Field::forget_selection() { state_->forget_selection(); }
 
 void Field::require_not_shut_down() const { state_->require_not_shut_down(); }
 
 void Field::close() {
-  if (!state_->bugs.no_field_off_guard) off();
+  tags_ = {};
+  state_->safeguards->make_safe(*state_, "was turned off");
 }
 
 Duration Field::time_on() const { return state_->time_on(); }
 
-void Field::plant(const PlantedBugs& bugs) {
-  if (!state_->options.trust.virtual_bench)
-    fail(errors::bad_usage, "Bugs can be planted on the virtual bench only.");
-  state_->bugs = bugs;
-}
+bool Field::can(iso15693::Ability ability) const { return state_->reader.can(ability); }
+
+const trust::Policy& Field::policy() const { return state_->options.trust; }
 
 bool Field::saw_untrusted_tag() const { return state_->saw_untrusted_tag; }
 

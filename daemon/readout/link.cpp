@@ -1,6 +1,5 @@
 #include "daemon/readout/link.hpp"
 
-#include "daemon/readout/trust/authenticate.hpp"
 #include "hil_adapters/bus/device_wait.hpp"
 #include "hil_adapters/chips/ntag5/harvesting.hpp"
 
@@ -11,7 +10,7 @@ namespace {
 /// while it is not selected; any other comes back without VCC, and refuses I2C.
 bool needs_more_than_select(const TagLink& link) {
   const auto& aes = link.field->options.trust.aes;
-  return link.verdict.trusted() && !link.field->bugs.no_second_authentication &&
+  return link.verdict.trusted() &&
          ((aes && aes->mutual) || (link.configuration && link.configuration->harvests_from_boot()));
 }
 
@@ -19,11 +18,11 @@ void select_again(TagLink& link) {
   FieldState& field = *link.field;
   field.select(link.tag.uid());
   if (!needs_more_than_select(link)) return;
-  // A driver of its own, since that of the link is in the middle of a request.
+  // The check needs a driver of its own, since that of the link is in the middle of a request.
   ntag5::Tag tag(field.reader, field.clock, link.tag.uid(), link.addressing);
   std::optional<Error> rejection;
   try {
-    rejection = trust::authenticate(field.options.trust, tag).verdict.rejection;
+    rejection = field.safeguards->authenticate(field.options.trust, tag).verdict.rejection;
   } catch (...) {
     field.forget_selection();
     throw;
@@ -38,12 +37,13 @@ void select_again(TagLink& link) {
 
 }  // namespace
 
+void Safeguards::make_safe(FieldState& field, std::string why) { field.turn_off(std::move(why)); }
+
 void FieldState::require_not_shut_down() const {
   if (!rejected_) return;
   fail(errors::shut_down,
        "The field stays off because tag {} was rejected. To go on with untrusted tags, set trust.on_failure "
-       "to "
-       "warn.",
+       "to warn.",
        rejected_->to_string());
 }
 
@@ -69,7 +69,7 @@ void FieldState::await_boot_ramp() { bus::await_device(clock, ledger, on_since_ 
 void FieldState::turn_off(std::string why) {
   ++epoch_;
   why_off_ = std::move(why);
-  selected_.reset();
+  if (reader.can(iso15693::Ability::field_control)) selected_.reset();
   time_on_ = time_on();
   on_ = false;
   reader.field_off();
@@ -77,7 +77,7 @@ void FieldState::turn_off(std::string why) {
 
 void FieldState::shut_down(Uid uid, const Error& rejection) {
   rejected_ = uid;
-  if (!bugs.no_field_off_guard) turn_off("was shut down");
+  safeguards->make_safe(*this, "was shut down");
   throw Error(rejection);
 }
 

@@ -1,18 +1,33 @@
-// What the handles of sequence.hpp share. Not for use outside this library.
+// The handles of sequence.hpp share this state. It is no part of the released interface.
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 
 #include "daemon/readout/sequence.hpp"
+#include "daemon/readout/trust/authenticate.hpp"
 #include "hil_adapters/chips/ntag5/i2c_master.hpp"
 
 namespace cellbench::readout {
 
-/// The field and who is selected in it. An epoch is one stretch of time with the field on.
+/// The readout's safety rests on these decisions. They are one part so that a test can put in a weak one.
+class Safeguards {
+ public:
+  virtual ~Safeguards() = default;
+  /// Judges a tag, for the first time or again.
+  virtual trust::Authentication authenticate(const trust::Policy& policy, ntag5::Tag& tag) {
+    return trust::authenticate(policy, tag);
+  }
+  /// A sampler makes every check that was asked for.
+  virtual Sampling checks_for(Sampling asked) const { return asked; }
+  /// The field goes off after a rejection, and at the end.
+  virtual void make_safe(FieldState& field, std::string why);
+};
+
+/// This keeps the field's state, and which tag is selected. An epoch is one stretch of time with the field
+/// on.
 class FieldState {
  public:
   FieldState(iso15693::Transceiver& transceiver, bus::Clock& bench_clock, bus::Ledger& bench_ledger,
@@ -41,13 +56,11 @@ class FieldState {
   iso15693::Transceiver& reader;
   bus::Clock& clock;
   bus::Ledger& ledger;
-  const Options options;
+  Options options;
+  std::unique_ptr<Safeguards> safeguards = std::make_unique<Safeguards>();
   bool saw_untrusted_tag = false;
-  /// Whether a tag was seen that is deaf while it starts.
+  /// A tag was seen that is deaf while it starts.
   bool saw_boot_harvester = false;
-  PlantedBugs bugs;
-  /// Kept only for `no_second_authentication`.
-  std::map<Uid, trust::Verdict> first_verdicts;
 
  private:
   std::uint64_t epoch_ = 0;
@@ -59,8 +72,8 @@ class FieldState {
   std::optional<Uid> rejected_;
 };
 
-/// One tag during one epoch. The drivers reach the reader only through this, so no path gets round the check
-/// that the epoch still lasts and the right tag is selected.
+/// A link serves one tag during one epoch. The drivers reach the reader only through it, so no path gets
+/// round the check that the epoch still lasts and the right tag is selected.
 class TagLink final : private iso15693::Transceiver {
  public:
   TagLink(std::shared_ptr<FieldState> state, Uid uid, ntag5::Addressing mode);
@@ -76,13 +89,14 @@ class TagLink final : private iso15693::Transceiver {
   bool revoked = false;
   ntag5::Signature signature{};
   trust::Verdict verdict;
-  /// Read once, because EEPROM is out of reach after harvesting has failed.
+  /// It is read once, because EEPROM is out of reach after harvesting has failed.
   std::optional<ntag5::Configuration> configuration;
-  /// When VCC was last seen to be up.
+  /// VCC was last seen to be up at this instant.
   Duration powered_at{};
   std::optional<ntag5::I2cMaster> i2c;
 
  private:
+  bool can(iso15693::Ability ability) const override { return field->reader.can(ability); }
   void field_on() override;
   void field_off() override;
   bool field_is_on() const override { return valid(); }

@@ -4,39 +4,34 @@
 
 namespace cellbench::readout {
 
-Sampler& Probe::sampler() {
-  if (awake()) return *sampler_;
+sensors::Sampler& TagProbe::sampler() {
+  if (sampler_ && tag_->valid()) return *sampler_;
   started_ = false;
-  const SensorTag tag = sampling_.verify == Verify::each ? session_->confirmed_sensor(step_, uid_)
-                                                         : session_->sensor(step_, uid_);
-  return sampler_.emplace(tag.sampler(sampling_));
+  sampler_.reset();
+  const TagSensor& sensor = sampling_.verify == Verify::each ? session_->confirmed_sensor(step_, uid_)
+                                                             : session_->sensor(step_, uid_);
+  tag_ = sensor.tag;
+  sampler_ = sensor.sampler(sampling_);
+  return *sampler_;
 }
 
-void Probe::wake() {
+void TagProbe::wake() {
   recovery_->attempt(uid_, [this] { return &sampler(); });
 }
 
-void Probe::start() {
+void TagProbe::start() {
   started_ = false;
   started_ = recovery_->attempt(uid_, [this] {
-    sampler().start_last();
+    sampler().start();
     return true;
   });
 }
 
-Sample Probe::sample() {
+Measurement TagProbe::sample() {
   return recovery_->attempt(uid_, [this] {
-    Sampler& source = sampler();
-    const std::optional<Sample> collected = std::exchange(started_, false) ? source.collect() : std::nullopt;
-    return collected ? *collected : source.sample();
+    sensors::Sampler& source = sampler();
+    return Measurement{std::exchange(started_, false) ? source.collect() : source.sample(), tag_->trusted()};
   });
-}
-
-bool Probe::gains_from_overlap() const {
-  // A conversion runs beside the tag's own next exchanges for some milliseconds anyway, and coming back to a
-  // selected tag takes a SELECT.
-  constexpr Duration least_wait = 13ms;
-  return sampling_.pressure && bmp180::pressure_time(sampling_.oversampling) > least_wait;
 }
 
 }  // namespace cellbench::readout

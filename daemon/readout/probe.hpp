@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -7,34 +8,45 @@
 
 namespace cellbench::readout {
 
-/// The sensor of one tag, sampled with recovery. The session must have initialised it, and outlive this.
+struct Measurement {
+  sensors::Values values{};
+  bool trusted = true;
+};
+
+/// A probe gives the samples of one sensor, whichever bus that is on.
 class Probe {
  public:
+  virtual ~Probe() = default;
+  /// Does now what the next sample would have to do first, such as the stages that a rest has undone.
+  virtual void wake() {}
+  /// Starts a sample, so that other probes can be served while it converts.
+  virtual void start() {}
+  /// Returns the sample that was started, or else takes a whole one.
+  virtual Measurement sample() = 0;
+};
+
+/// This probe samples a tag's sensor with recovery. The session must have initialised it, and outlive this.
+class TagProbe final : public Probe {
+ public:
   /// Sends nothing. `step` is the caller's name, for `step_missing`.
-  Probe(Session& session, Recovery& recovery, std::string step, Uid uid, Sampling sampling)
+  TagProbe(Session& session, Recovery& recovery, std::string step, Uid uid, Sampling sampling)
       : session_(&session), recovery_(&recovery), step_(std::move(step)), uid_(uid), sampling_(sampling) {}
 
-  Uid uid() const { return uid_; }
-  /// Whether `sample` would find nothing to repeat first.
-  bool awake() const { return sampler_ && sampler_->valid(); }
-  /// Does now what the next sample would have to: the stages that a rest has undone.
-  void wake();
-  /// Starts a sample, so that other tags can be served while it converts.
-  void start();
-  /// The sample that was started, or else a whole one.
-  Sample sample();
-  /// Whether `start` costs less than it saves when there are other tags to serve.
-  bool gains_from_overlap() const;
+  void wake() override;
+  void start() override;
+  Measurement sample() override;
 
  private:
-  Sampler& sampler();
+  sensors::Sampler& sampler();
 
   Session* session_;
   Recovery* recovery_;
   std::string step_;
   Uid uid_;
   Sampling sampling_;
-  std::optional<Sampler> sampler_;
+  /// The handle keeps the sampler's bus alive.
+  std::optional<MasterTag> tag_;
+  std::unique_ptr<sensors::Sampler> sampler_;
   bool started_ = false;
 };
 

@@ -40,7 +40,7 @@ void Recovery::prepare_retry(Trouble& trouble, std::optional<Uid> uid, const Err
   if (!bench_failed && !is_passing_fault(error)) throw Error(error);
   if (!trouble.incident) trouble.incident = Incident{.cause = error, .uid = uid};
 
-  // Before giving up, too: a later step must not use what may be another tag by then.
+  // This comes before giving up too, since a later step must not use what may be another tag by then.
   if (bench_failed) {
     note_loss(trouble);
     drop_field();
@@ -100,7 +100,7 @@ void Recovery::drop_field() {
   try {
     session_.rest();
   } catch (const Error& error) {
-    // The handles have ended all the same, and the next attempt meets the failure again.
+    // The handles have ended all the same, and the next attempt meets a lasting failure again.
     if (error.code().blame != Blame::bench) throw;
   }
 }

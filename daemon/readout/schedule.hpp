@@ -6,14 +6,15 @@
 
 namespace cellbench::readout {
 
-/// Slots of one length on a fixed grid, so that lateness never adds up. A slot's deadline is its end.
+/// A schedule keeps its slots on a fixed grid, so that lateness never adds up. A slot's deadline is its end.
 class Schedule {
  public:
   Schedule(Duration first, Duration period) : due_(first), period_(period) {}
 
-  /// When the next piece of work should start. It is in the past after an overrun.
+  Duration period() const { return period_; }
+  /// The next piece of work should start at this instant. It is in the past after an overrun.
   Duration due() const { return due_; }
-  /// Work that ended past its deadline, and slots that went by unused meanwhile.
+  /// This counts work that ended past its deadline, and slots that went by unused meanwhile.
   std::uint64_t missed() const { return missed_; }
 
   /// Moves on to the next slot that is not over at `now`.

@@ -1,7 +1,6 @@
 #include "daemon/readout/sequence.hpp"
 
 #include "daemon/readout/link.hpp"
-#include "daemon/readout/trust/authenticate.hpp"
 #include "hil_adapters/bus/device_wait.hpp"
 #include "hil_adapters/chips/ntag5/harvesting.hpp"
 
@@ -10,14 +9,7 @@ namespace {
 
 constexpr std::string_view configure_advice =
     "Set `configure_tags: true` in the bench file to have its EEPROM rewritten; that turns its wired I2C "
-    "side "
-    "off, and the old blocks are saved with the results.";
-
-trust::Verdict judge_signature(TagLink& link) {
-  trust::Authentication result = trust::authenticate(link.field->options.trust, link.tag);
-  link.signature = result.signature;
-  return std::move(result.verdict);
-}
+    "side off, and the old blocks are saved with the results.";
 
 std::shared_ptr<TagLink> authenticated_link(const std::shared_ptr<FieldState>& field, Uid uid,
                                             ntag5::Addressing addressing) {
@@ -28,16 +20,13 @@ std::shared_ptr<TagLink> authenticated_link(const std::shared_ptr<FieldState>& f
     field->saw_untrusted_tag = true;
   };
   enforce(policy.judge_uid(uid.printed()));
-  // Even if it was the selected one: it may have restarted since.
+  // The tag is selected even if it was before, because it may have restarted since.
   if (addressing == ntag5::Addressing::selected) field->select(uid);
   auto link = std::make_shared<TagLink>(field, uid, addressing);
-  if (const auto first = field->first_verdicts.find(uid); first != field->first_verdicts.end()) {
-    link->verdict = first->second;
-    return link;
-  }
-  link->verdict = judge_signature(*link);
+  trust::Authentication result = field->safeguards->authenticate(policy, link->tag);
+  link->signature = result.signature;
+  link->verdict = std::move(result.verdict);
   enforce(link->verdict);
-  if (field->bugs.no_second_authentication) field->first_verdicts[uid] = link->verdict;
   return link;
 }
 
@@ -50,6 +39,7 @@ const ntag5::Configuration& configuration_of(TagLink& link) {
 /// Returns the link to the restarted tag.
 std::shared_ptr<TagLink> reconfigure(TagLink& link, const Reconfiguration& plan) {
   FieldState& field = *link.field;
+  field.reader.require(iso15693::Ability::field_control, "Configuring a tag");
   if (field.options.before_configuring) field.options.before_configuring(plan);
   try {
     for (const ntag5::BlockChange& change : plan.changes) link.tag.write_config(change.number, change.after);
@@ -72,16 +62,6 @@ void power_up(TagLink& link, const Supply& supply, std::string_view advice) {
   }
   ntag5::start_harvesting(link.tag, configuration);
   link.powered_at = link.field->clock.now();
-}
-
-void await_sensor_start(TagLink& link) {
-  link.require_valid();
-  bus::await_device(link.field->clock, link.field->ledger, link.powered_at + bmp180::start_up_time);
-}
-
-Sampling as_planted(Sampling sampling, const PlantedBugs& bugs) {
-  if (bugs.no_status_check) sampling.verify = Verify::none;
-  return sampling;
 }
 
 }  // namespace
@@ -162,13 +142,25 @@ MasterTag PoweredTag::init_tag() const {
 bus::I2cBus& MasterTag::i2c() const { return *link_->i2c; }
 ntag5::I2cTiming MasterTag::i2c_timing() const { return link_->configuration->i2c_timing(); }
 
+void MasterTag::await_start_up(Duration time) const {
+  link_->require_valid();
+  bus::await_device(link_->field->clock, link_->field->ledger, link_->powered_at + time);
+}
+
+std::unique_ptr<sensors::Sampler> MasterTag::sampler_for(const sensors::Sensor& sensor, ByteView calibration,
+                                                         Sampling sampling) const {
+  FieldState& field = *link_->field;
+  return sensor.sampler(i2c(), field.clock, field.ledger, calibration,
+                        field.safeguards->checks_for(sampling));
+}
+
 SensorTag MasterTag::init_sensor() const {
-  await_sensor_start(*link_);
+  await_start_up(bmp180::start_up_time);
   return {*this, bmp180::identify(i2c())};
 }
 
 SensorTag MasterTag::init_sensor(const bmp180::Calibration& known) const {
-  await_sensor_start(*link_);
+  await_start_up(bmp180::start_up_time);
   return {*this, known};
 }
 
@@ -176,7 +168,7 @@ Sampler::Sampler(const std::shared_ptr<TagLink>& link, const bmp180::Calibration
                  Sampling sampling)
     : link_(link),
       sensor_(*link->i2c, link->field->clock, link->field->ledger, calibration,
-              as_planted(sampling, link->field->bugs)),
+              link->field->safeguards->checks_for(sampling)),
       trusted_(link->verdict.trusted()),
       verified_(sampling.verify != Verify::none) {}
 

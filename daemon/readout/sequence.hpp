@@ -1,8 +1,9 @@
-// The readout sequence. Each stage yields the handle that the next one needs:
+// Each stage of the readout sequence yields the handle that the next one needs:
 //
 //   Field::discover, choose -> DiscoveredTag::authenticate -> AuthenticatedTag::harvest
-//     -> PoweredTag::init_tag -> MasterTag::init_sensor -> SensorTag::sampler -> Sampler::sample
+//     -> PoweredTag::init_tag -> MasterTag::i2c
 //
+// The sequence ends at that bus, which serves any sensor. `init_sensor().sampler()` wraps it for a BMP180.
 // Handles are cheap to copy, and each can do what the earlier authenticated ones can. They select their tag
 // again when another was used meanwhile. Once the field has been off they fail with `stale_handle`.
 #pragma once
@@ -35,19 +36,19 @@ inline constexpr ErrorCode step_missing{"step_missing", Blame::input};
 
 namespace cellbench::readout {
 
-using bmp180::Sampling;
-using bmp180::Verify;
 using iso15693::Uid;
 using ntag5::Supply;
+using sensors::Sampling;
+using sensors::Verify;
 
-/// What is about to be written to a tag's EEPROM.
+/// These changes are about to be written to a tag's EEPROM.
 struct Reconfiguration {
   Uid uid;
   ntag5::Configuration before;
   std::vector<ntag5::BlockChange> changes;
 };
 
-/// Safeguards that a test takes out, to prove that it would notice.
+/// A test takes these safeguards out, to prove that it would notice.
 struct PlantedBugs {
   bool no_status_check = false;           ///< Samples are called verified without a look at any status.
   bool no_second_authentication = false;  ///< A UID that was authenticated once keeps its verdict.
@@ -56,9 +57,9 @@ struct PlantedBugs {
 
 struct Options {
   trust::Policy trust;
-  /// Whether `harvest` may rewrite a tag's configuration.
+  /// `harvest` may rewrite a tag's configuration only if this is set.
   bool configure_tags = false;
-  /// Called before the first write, to save the old blocks. If it throws, nothing is written.
+  /// This is called before the first write, to save the old blocks. If it throws, nothing is written.
   std::function<void(const Reconfiguration&)> before_configuring;
   ntag5::Addressing addressing = ntag5::Addressing::selected;
 };
@@ -73,7 +74,7 @@ class PoweredTag;
 class MasterTag;
 class SensorTag;
 
-/// See bmp180::Sampler.
+/// This is a bmp180::Sampler on a tag, whose samples say whether the tag is trusted.
 class Sampler {
  public:
   Sample sample() { return judged(sensor_.sample()); }
@@ -82,7 +83,7 @@ class Sampler {
   void start_last() { sensor_.start_last(); }
   std::optional<Sample> collect();
   Duration ready_at() const { return sensor_.ready_at(); }
-  /// As for the tag's handles.
+  /// A sampler is valid as long as its tag's handles are.
   bool valid() const;
 
  private:
@@ -96,31 +97,31 @@ class Sampler {
   bool verified_;
 };
 
-/// A tag that the policy has accepted, or let through with `on_failure: warn`.
+/// The policy has accepted this tag, or let it through with `on_failure: warn`.
 class AuthenticatedTag {
  public:
   Uid uid() const;
-  /// False once the field has been off, or after `revoke`.
+  /// A handle is invalid once the field has been off, or after `revoke`.
   bool valid() const;
   /// Ends every handle that came from this authentication, because the tag may no longer be the same.
   void revoke() const;
   ntag5::Addressing addressing() const;
   bool trusted() const { return verdict().trusted(); }
   const trust::Verdict& verdict() const;
-  /// All zero if the tag would not give one.
+  /// The signature is all zero if the tag would not give one.
   const ntag5::Signature& signature() const;
 
   Bytes read_memory(std::size_t offset, std::size_t size) const;
   void write_memory(std::size_t offset, ByteView data) const;
-  /// The driver, for configuration blocks and session registers. It lives as long as this handle.
+  /// The driver reaches configuration blocks and session registers. It lives as long as this handle.
   ntag5::Tag& chip() const;
 
   /// Powers the tag's wired side. If its EEPROM is not set for this supply and for master mode, and
   /// `configure_tags` allows, it is first rewritten, the field is cycled and the tag is authenticated
-  /// again: every earlier handle, this one too, is then stale. Fails with `tag_not_configured`,
-  /// `field_too_weak` or `vcc_missing`.
+  /// again: every earlier handle, this one too, is then stale. It fails with `tag_not_configured`,
+  /// `field_too_weak`, `vcc_missing` or `reader_unable`.
   PoweredTag harvest(const Supply& supply = {}) const;
-  /// The same, but it never writes to the EEPROM.
+  /// Powers the tag's wired side, and never writes to the EEPROM.
   PoweredTag harvest_as_configured(const Supply& supply) const;
 
  protected:
@@ -132,19 +133,19 @@ class AuthenticatedTag {
   friend class DiscoveredTag;
 };
 
-/// A tag with VCC.
+/// This tag has VCC.
 class PoweredTag : public AuthenticatedTag {
  public:
-  /// What the tag is set to deliver.
+  /// The tag is set to deliver this.
   Supply supply() const;
-  /// How many EEPROM blocks `harvest` rewrote.
+  /// `harvest` rewrote this many EEPROM blocks.
   std::size_t blocks_written() const { return blocks_written_; }
 
   Bytes read_sram(std::size_t offset, std::size_t size) const;
   void write_sram(std::size_t offset, ByteView data) const;
 
-  /// Confirms that master mode and SRAM are in force, and that the I2C clock and watchdog are sound. Fails
-  /// with `not_master_mode` or `tag_not_configured`.
+  /// Confirms that master mode and SRAM are in force, and that the I2C clock and watchdog are sound. It
+  /// fails with `not_master_mode` or `tag_not_configured`.
   MasterTag init_tag() const;
 
  private:
@@ -155,16 +156,21 @@ class PoweredTag : public AuthenticatedTag {
   std::size_t blocks_written_;
 };
 
-/// A tag that works as an I2C bus.
+/// This tag works as an I2C bus.
 class MasterTag : public PoweredTag {
  public:
-  /// It lives as long as this handle.
+  /// The bus lives as long as this handle.
   bus::I2cBus& i2c() const;
   ntag5::I2cTiming i2c_timing() const;
+  /// Waits until the devices on the bus have had power for `time`.
+  void await_start_up(Duration time) const;
+  /// The sampler must not outlive this handle.
+  std::unique_ptr<sensors::Sampler> sampler_for(const sensors::Sensor& sensor, ByteView calibration,
+                                                Sampling sampling) const;
 
-  /// Waits out what is left of the sensor's start-up; then see bmp180::identify.
+  /// Waits out a BMP180's start-up, and calls bmp180::identify.
   SensorTag init_sensor() const;
-  /// Only waits: the calibration is known, and the first sample shows whether the sensor is there.
+  /// This only waits, since the calibration is known and the first sample shows whether the sensor is there.
   SensorTag init_sensor(const bmp180::Calibration& known) const;
 
  private:
@@ -172,7 +178,7 @@ class MasterTag : public PoweredTag {
   explicit MasterTag(const PoweredTag& tag) : PoweredTag(tag) {}
 };
 
-/// A tag with a BMP180 whose calibration has been read.
+/// This tag has a BMP180 whose calibration has been read.
 class SensorTag : public MasterTag {
  public:
   const bmp180::Calibration& calibration() const { return calibration_; }
@@ -187,7 +193,7 @@ class SensorTag : public MasterTag {
   bmp180::Calibration calibration_;
 };
 
-/// A tag that answered an inventory, and of which nothing else is known.
+/// This tag answered an inventory, and nothing else is known of it.
 class DiscoveredTag {
  public:
   Uid uid() const { return uid_; }
@@ -206,7 +212,7 @@ class DiscoveredTag {
   Uid uid_;
 };
 
-/// Owns the reader's field, which is off when this goes out of scope. Nothing else may switch the field or
+/// This owns the reader's field, which is off when it goes out of scope. Nothing else may switch the field or
 /// select tags meanwhile. The reader, clock and ledger must outlive it and its handles.
 class Field {
  public:
@@ -216,30 +222,33 @@ class Field {
   Field& operator=(const Field&) = delete;
   ~Field();
 
-  /// Turns the field on if it is off, and finds every tag. Fails with `no_tag` if there is none, and with
-  /// `shut_down` after a rejection.
+  /// Turns the field on if it is off, and finds every tag. It fails with `no_tag` if there is none, and
+  /// with `shut_down` after a rejection.
   const iso15693::Inventory& discover();
-  /// What the latest `discover` found; empty before it, and after `off`.
+  /// The latest `discover` found these. The list is empty before it, and after `off`.
   const iso15693::Inventory& tags() const { return tags_; }
 
-  /// One of those tags; without a UID, the only one. Fails with `no_tag`, `several_tags` or `duplicate_uid`.
+  /// Picks the tag with that UID, or the only one. It fails with `no_tag`, `several_tags` or `duplicate_uid`.
   DiscoveredTag choose(std::optional<Uid> uid = {}) const;
 
-  /// Ends every handle. `discover` starts again.
+  /// Ends every handle, and `discover` starts again. Without field control it then fails, as `rest` does.
   void off();
   /// Ends every handle too, but remembers the tags: authenticating one turns the field on again.
   void rest();
-  /// For code that has sent frames of its own: the next handle that is used selects its tag again.
+  /// Code that has sent frames of its own calls this, so that the next handle in use selects its tag again.
   void forget_selection();
-  /// For such code too: fails with `shut_down` after a rejection.
+  /// Fails with `shut_down` after a rejection.
   void require_not_shut_down() const;
-  /// What going out of scope does.
+  /// Ends every handle and turns the field off if the reader can, as going out of scope does.
   void close();
-  /// For how long the field has been on, in all.
+  /// The field has been on for this long in all.
   Duration time_on() const;
-  /// Fails with `bad_usage` unless the policy is that of a virtual bench.
+  bool can(iso15693::Ability ability) const;
+  const trust::Policy& policy() const;
+  /// Puts in weak parts, and fails with `bad_usage` unless the policy is that of a virtual bench. The library
+  /// `faults` defines it, so a program that does not link that holds no weak part.
   void plant(const PlantedBugs& bugs);
-  /// Whether `warn` has let any rejected tag through.
+  /// Tells whether `warn` has let any rejected tag through.
   bool saw_untrusted_tag() const;
 
  private:

@@ -8,7 +8,7 @@ namespace cellbench::readout {
 namespace {
 
 constexpr std::array<std::string_view, 4> stage_steps{"authenticate", "harvest", "init_tag", "init_sensor"};
-// How many of those steps each handle takes.
+// Each handle takes this many of those steps.
 constexpr std::size_t to_authenticated = 1;
 constexpr std::size_t to_powered = 2;
 constexpr std::size_t to_master = 3;
@@ -49,27 +49,34 @@ MasterTag Session::init_tag(std::optional<Uid> uid) {
   return held.master.emplace(held.powered->init_tag());
 }
 
-SensorTag Session::init_sensor(std::optional<Uid> uid) {
-  Stages& held = stages("init_sensor", uid, to_master);
-  held.sensor.reset();
-  read_sensor(held);
-  return *held.sensor;
+const TagSensor& Session::init_sensor(const sensors::Sensor& type, std::optional<Uid> uid) {
+  return read_sensor(stages("init_sensor", uid, to_master), type);
 }
 
-SensorTag Session::init_sensor_cached(std::optional<Uid> uid, std::optional<bmp180::Calibration> listed) {
+const TagSensor& Session::init_sensor_cached(const sensors::Sensor& type, Uid uid,
+                                             std::optional<Bytes> listed) {
   Stages& held = stages("init_sensor", uid, to_master);
-  const auto earlier = calibrations_.find(held.master->uid());
+  const auto earlier = calibrations_.find({uid, type.name});
   if (!listed && earlier != calibrations_.end()) listed = earlier->second;
-  if (!listed || !held.master->trusted()) return init_sensor(uid);
-  held.witnesses = 1;
-  return held.sensor.emplace(held.master->init_sensor(*listed));
+  return listed && held.master->trusted() ? assume_sensor(held, type, *listed) : read_sensor(held, type);
 }
 
-void Session::read_sensor(Stages& held) {
-  const SensorTag& tag = held.sensor.emplace(held.master->init_sensor());
-  const auto earlier = calibrations_.find(tag.uid());
-  held.witnesses = earlier != calibrations_.end() && earlier->second == tag.calibration() ? 2 : 1;
-  if (tag.trusted()) calibrations_[tag.uid()] = tag.calibration();
+const TagSensor& Session::read_sensor(Stages& held, const sensors::Sensor& type) {
+  held.sensor.reset();
+  const MasterTag& tag = *held.master;
+  tag.await_start_up(type.start_up_time);
+  type.check_identity(tag.i2c());
+  const Bytes calibration = type.read_calibration(tag.i2c());
+  const auto earlier = calibrations_.find({tag.uid(), type.name});
+  held.witnesses = earlier != calibrations_.end() && earlier->second == calibration ? 2 : 1;
+  if (tag.trusted()) calibrations_[{tag.uid(), type.name}] = calibration;
+  return held.sensor.emplace(TagSensor{tag, &type, calibration});
+}
+
+const TagSensor& Session::assume_sensor(Stages& held, const sensors::Sensor& type, const Bytes& calibration) {
+  held.master->await_start_up(type.start_up_time);
+  held.witnesses = 1;
+  return held.sensor.emplace(TagSensor{*held.master, &type, calibration});
 }
 
 AuthenticatedTag Session::authenticated(std::string_view step, std::optional<Uid> uid) {
@@ -84,20 +91,26 @@ MasterTag Session::master(std::string_view step, std::optional<Uid> uid) {
   return *stages(step, uid, to_master).master;
 }
 
-SensorTag Session::sensor(std::string_view step, std::optional<Uid> uid) {
+const TagSensor& Session::sensor(std::string_view step, std::optional<Uid> uid) {
   return *stages(step, uid, to_sensor).sensor;
 }
 
-SensorTag Session::confirmed_sensor(std::string_view step, std::optional<Uid> uid) {
+const TagSensor& Session::confirmed_sensor(std::string_view step, std::optional<Uid> uid) {
   Stages& held = stages(step, uid, to_sensor);
-  if (held.witnesses < 2 && bmp180::read_calibration(held.sensor->i2c()) != held.sensor->calibration()) {
+  const TagSensor& sensor = *held.sensor;
+  if (held.witnesses < 2 && sensor.type->read_calibration(sensor.tag.i2c()) != sensor.calibration) {
     fail(errors::bad_calibration,
-         "The calibration of the BMP180 on tag {} is not what it was before. Check SDA and SCL for noise, "
+         "The calibration of the sensor on tag {} is not what it was before. Check SDA and SCL for noise, "
          "and whether the sensor was replaced.",
-         held.sensor->uid().to_string());
+         sensor.tag.uid().to_string());
   }
   held.witnesses = 2;
-  return *held.sensor;
+  return sensor;
+}
+
+const sensors::Sensor& Session::sensor_type(Uid uid) const {
+  const auto held = tags_.find(uid);
+  return held != tags_.end() && held->second.sensor ? *held->second.sensor->type : sensors::shipped().front();
 }
 
 std::vector<Uid> Session::resolve_many(std::string_view step, std::optional<Uid> uid, bool all) {
@@ -127,10 +140,9 @@ void Session::resume(Stages& held, const DiscoveredTag& tag) {
   if (held.powered) fresh.powered = fresh.authenticated->harvest_as_configured(held.supply);
   if (held.master) fresh.master = fresh.powered->init_tag();
   if (held.sensor && (held.reread || !fresh.master->trusted())) {
-    read_sensor(fresh);
+    read_sensor(fresh, *held.sensor->type);
   } else if (held.sensor) {
-    fresh.sensor = fresh.master->init_sensor(held.sensor->calibration());
-    fresh.witnesses = 1;
+    assume_sensor(fresh, *held.sensor->type, held.sensor->calibration);
   }
   held = std::move(fresh);
 }

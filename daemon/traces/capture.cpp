@@ -165,6 +165,7 @@ class AirTap final : public iso15693::Transceiver {
   }
 
   bool field_is_on() const override { return own_.field_is_on(); }
+  bool can(iso15693::Ability ability) const override { return own_.can(ability); }
 
   void run(std::span<iso15693::Exchange> exchanges) override {
     for (iso15693::Exchange& exchange : exchanges) {

@@ -1,1 +1,1 @@
-cellbench_test(readout USES readout ftdi_adapter virtual_bench)
+cellbench_test(readout USES readout faults ftdi_adapter virtual_bench)

@@ -41,7 +41,7 @@ struct Sampled : Rig {
   std::vector<Incident> incidents;
   Uid uid;
   Recovery recovery;
-  Probe probe;
+  TagProbe probe;
 };
 
 /// A genuine tag at 25 degC, and out of range a forged one with its UID at 60 degC.
@@ -66,9 +66,9 @@ TEST_CASE("whichever frame of a sample is lost, one retry gives the new value") 
     rig.bench.sensor(0)->set_temperature(degrees);
     rig.air.victim = rig.air.count + i;
     if (overlapped) rig.probe.start();
-    const Sample sample = rig.probe.sample();
-    CHECK(sample.temperature_degc == Approx(degrees).margin(0.11));
-    CHECK(sample.pressure_pa.value() == Approx(101325).margin(5));
+    const Measurement sample = rig.probe.sample();
+    CHECK(sample.values[0] == Approx(degrees).margin(0.11));
+    CHECK(sample.values[1] == Approx(101325).margin(5));
   }
   CHECK(rig.recovery.counts().retries == exchanges);
   CHECK(rig.recovery.counts().losses == 0);
@@ -98,7 +98,7 @@ TEST_CASE("retries are bounded, and a later sample starts with authentication") 
   CHECK(rig.recovery.counts().retries == 3);
   CHECK(rig.incidents.empty());
   rig.move(0, 2);
-  CHECK(rig.probe.sample().temperature_degc == 25);
+  CHECK(rig.probe.sample().values[0] == 25);
   CHECK(rig.air.signature_reads == 2);
 }
 
@@ -123,8 +123,8 @@ TEST_CASE("a tag swapped between samples is not trusted") {
   SECTION("unless the bug is planted") {
     Sampled rig(bench_with_impostor(), {}, {}, {.no_second_authentication = true});
     swap(rig);
-    const Sample sample = rig.probe.sample();
-    CHECK((sample.trusted && sample.temperature_degc == Approx(60).margin(0.11)));
+    const Measurement sample = rig.probe.sample();
+    CHECK((sample.trusted && sample.values[0] == Approx(60).margin(0.11)));
   }
 }
 
@@ -146,12 +146,27 @@ TEST_CASE("the other planted bugs do their harm, and only on a virtual bench") {
   Sampled rig({}, {.verify = Verify::each}, {}, {.no_status_check = true, .no_field_off_guard = true});
   rig.probe.sample();
   rig.bench.sensor(0)->set_connected(rig.clock.now(), false);
-  CHECK(rig.probe.sample().verified);
+  CHECK(rig.probe.sample().values[0] == 25);
+  CHECK(rig.recovery.counts().retries == 0);
   rig.session->field().close();
   CHECK(rig.bench.field_on());
 
   Rig real;
   CHECK(code_of([&] { real.session->field().plant({.no_status_check = true}); }) == "bad_usage");
+}
+
+TEST_CASE("a challenge is fixed only once a weak part is planted, and the BMP180's wrapper takes bugs too") {
+  Rig rig({}, Sampled::on_virtual_bench({.trust = {.aes = trust::AesPolicy{.fixed_challenge = true}}}));
+  Field& field = rig.session->field();
+  CHECK(field.policy().challenge() != field.policy().challenge());
+  field.plant({});
+  CHECK(field.policy().challenge() == ntag5::Challenge{});
+
+  Sampled weak({}, {}, {}, {.no_status_check = true});
+  Sampler sampler = weak.start().sampler();
+  sampler.sample();
+  weak.bench.sensor(0)->set_connected(weak.clock.now(), false);
+  CHECK(sampler.sample().verified);
 }
 
 TEST_CASE("a calibration that was corrupted on its way is caught by each, and not by last") {
@@ -162,9 +177,9 @@ TEST_CASE("a calibration that was corrupted on its way is caught by each, and no
     constexpr std::size_t ac6_high_byte = 11;
     if (exchanges.back().reply.size() == calibration_reply_size) exchanges.back().reply[ac6_high_byte] ^= 1;
   };
-  rig.session->init_sensor();
+  rig.session->init_sensor(Rig::default_sensor());
   rig.air.after_batch = nullptr;
-  CHECK((rig.probe.sample().temperature_degc == 25) == (verify == Verify::each));
+  CHECK((rig.probe.sample().values[0] == 25) == (verify == Verify::each));
 }
 
 TEST_CASE("with each, no bit flipped in a reply after its CRC was checked changes a value") {
@@ -180,7 +195,7 @@ TEST_CASE("with each, no bit flipped in a reply after its CRC was checked change
       Bytes& reply = batch[bit / 8 / longest_reply].reply;
       if (const std::size_t byte = bit / 8 % longest_reply; byte < reply.size()) reply[byte] ^= 1U << bit % 8;
     };
-    CHECK(rig.probe.sample().temperature_degc == 25);
+    CHECK(rig.probe.sample().values[0] == 25);
   }
   CHECK(rig.recovery.counts().retries >= 64);
 }
@@ -195,7 +210,7 @@ TEST_CASE("a sensor that browns out before or during a sample gives no old value
     rig.bench.sensor(0)->set_connected(rig.clock.now(), false);
     rig.bench.sensor(0)->set_connected(rig.clock.now(), true);
     if (between_start_and_fetch) rig.clock.sleep_for(bmp180::start_up_time);
-    CHECK(rig.probe.sample().temperature_degc == Approx(degrees).margin(0.11));
+    CHECK(rig.probe.sample().values[0] == Approx(degrees).margin(0.11));
   }
   CHECK(rig.recovery.counts().losses == 2);
 }
@@ -209,7 +224,7 @@ TEST_CASE("an unplugged adapter is waited for as long as the policy says") {
   };
   Recovery recovery(*rig.session, rig.clock,
                     {.retries = 0, .wait_for_adapter = timeout, .reopen = [&] { rig.air.before_batch({}); }});
-  Probe probe(*rig.session, recovery, "test", rig.uid, {});
+  TagProbe probe(*rig.session, recovery, "test", rig.uid, {});
   if (timeout > 1s) {
     CHECK(probe.sample().trusted);
     CHECK(rig.air.signature_reads == 2);

@@ -1,4 +1,4 @@
-// A session on the virtual bench, with a place to meddle between it and the reader.
+// A rig is a session on the virtual bench, with a place to meddle between it and the reader.
 #pragma once
 
 #include <functional>
@@ -71,8 +71,10 @@ struct Rig {
     session->authenticate(uid);
     session->harvest();
     session->init_tag();
-    return session->init_sensor();
+    const TagSensor& sensor = session->init_sensor(default_sensor());
+    return sensor.tag.init_sensor(bmp180::Calibration::parse(sensor.calibration));
   }
+  static const sensors::Sensor& default_sensor() { return sensors::shipped().front(); }
 
   std::string violations() {
     std::string text;

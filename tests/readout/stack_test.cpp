@@ -247,7 +247,7 @@ TEST_CASE("with several tags each handle reaches its own") {
   second.start();
   CHECK(first.collect().value().temperature_degc == 5);
   CHECK(second.collect().value().temperature_degc == 45);
-  CHECK(rig.session->sensor("measure", cold).sampler().sample().temperature_degc == 5);
+  CHECK(rig.session->sensor("measure", cold).sampler()->sample()[0] == 5);
   CHECK_THAT(rig.violations(), Catch::Equals(""));
 }
 

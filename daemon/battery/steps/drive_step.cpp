@@ -68,8 +68,9 @@ class Drive {
       if (sensor == nullptr)
         step_.args().fail("the first virtual tag has no sensor to take the pack's heat.");
       sensor->set_temperature(temperature.degc);
-      const readout::Sample sample = session_of(step_).sensor("drive", named_uid(step_)).sampler().sample();
-      temperature = {sample.temperature_degc, sample.trusted};
+      const readout::TagSensor& source = session_of(step_).sensor("drive", named_uid(step_));
+      temperature = {source.sampler()->sample().at(source.type->index_of("temperature")),
+                     source.tag.trusted()};
     }
     bench::CellVolts volts{};
     for (std::size_t cell = 0; cell < volts.size(); ++cell) volts[cell] = readings[cell].voltage;

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::array listed_words{"AC1", "AC2", "AC3", "AC4", "AC5", "AC6", "B1", "B2", "MB", "MC", "MD"};
 
-bmp180::Calibration parse_listed(const engine::Value& words) {
+Bytes parse_listed(const engine::Value& words) {
   Bytes registers;
   for (const char* name : listed_words) {
     const auto word = words[name].as<std::uint16_t>();
@@ -19,7 +19,7 @@ bmp180::Calibration parse_listed(const engine::Value& words) {
       words[name].fail("no working sensor holds 0000h or FFFFh. Copy the words that `init_sensor` reports.");
     }
   }
-  return bmp180::Calibration::parse(registers);
+  return registers;
 }
 
 void check_calibrations(const BenchFile& file) {
@@ -33,7 +33,9 @@ void check_calibrations(const BenchFile& file) {
 
 }  // namespace
 
-std::optional<bmp180::Calibration> listed_calibration(const BenchFile& file, iso15693::Uid uid) {
+std::optional<Bytes> listed_calibration(const BenchFile& file, iso15693::Uid uid,
+                                        const sensors::Sensor& type) {
+  if (type.name != "bmp180") return std::nullopt;  // The list holds that sensor's words.
   for (const engine::Value& entry : file["calibrations"].items()) {
     if (std::ranges::equal(entry["uid"].bytes(), uid.printed())) return parse_listed(entry["calibration"]);
   }

@@ -3,12 +3,13 @@
 #include <optional>
 
 #include "daemon/engine/bench/bench_file.hpp"
-#include "hil_adapters/chips/bmp180/compensation.hpp"
 #include "hil_adapters/chips/iso15693/uid.hpp"
+#include "hil_adapters/chips/sensors/sensor.hpp"
 
 namespace cellbench::bench {
 
 /// What the bench file says of the sensor on this tag.
-std::optional<bmp180::Calibration> listed_calibration(const BenchFile& file, iso15693::Uid uid);
+std::optional<Bytes> listed_calibration(const BenchFile& file, iso15693::Uid uid,
+                                        const sensors::Sensor& type);
 
 }  // namespace cellbench::bench

@@ -41,6 +41,7 @@ class LinkInterceptor final : public Interceptor<bus::MpsseLink> {
 
 class AirInterceptor final : public Interceptor<iso15693::Transceiver> {
  public:
+  bool can(iso15693::Ability ability) const override { return !connected() || direct().can(ability); }
   void field_on() override { next().field_on(); }
   void field_off() override {
     if (connected()) next().field_off();

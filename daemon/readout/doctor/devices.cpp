@@ -1,4 +1,4 @@
-// What lies behind the reader, and on the wired bus.
+// These checks cover what lies behind the reader, and on the wired bus.
 #include "daemon/readout/bench/trust_section.hpp"
 #include "daemon/readout/doctor/walk.hpp"
 #include "daemon/readout/session.hpp"
@@ -26,7 +26,7 @@ Finding judge_trust(const readout::AuthenticatedTag& tag) {
   return finding;
 }
 
-/// The voltage that the tag is set to, unless its code is a reserved one.
+/// Returns the voltage that the tag is set to, unless its code is a reserved one.
 readout::Supply own_supply(const ntag5::Configuration& configuration) {
   const double volts = configuration.supply().volts;
   return volts > 0 ? readout::Supply{.volts = volts} : readout::Supply{};
@@ -95,8 +95,7 @@ void check_tag(Walk& walk, iso15693::Transceiver& reader) {
   };
   if (!supply || !walk.check("harvesting", harvest)) return;
   walk.check("sensor", [&] {
-    session.init_tag();
-    return good(reading_text(session.init_sensor().sampler({.pressure = true}).sample()));
+    return good(reading_text(session.init_tag().init_sensor().sampler({.pressure = true}).sample()));
   });
 }
 

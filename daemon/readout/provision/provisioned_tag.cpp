@@ -71,8 +71,7 @@ void ProvisionedTag::write_blocks(std::uint8_t first, ByteView data, unsigned at
   }
   fail(errors::tag_write_failed,
        "Tag {} may be left half written from block {:02X}h, after {} attempt(s). Hold it still over the "
-       "antenna "
-       "and run this again. The last attempt: {}",
+       "antenna and run this again. The last attempt: {}",
        uid().to_string(), first, attempts, problem);
 }
 

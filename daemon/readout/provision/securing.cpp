@@ -11,7 +11,7 @@ namespace block = ntag5::block;
 using ntag5::PasswordId;
 
 constexpr std::uint8_t read_and_write_privileges = 0x03;
-/// In byte 1 of block 3Fh.
+/// This lies in byte 1 of block 3Fh.
 constexpr std::uint8_t nfc_protection_mask = 0x0F;
 
 std::uint8_t global_header(ProvisionedTag& work) { return work.tag().read_config(block::crypto_header)[1]; }
@@ -34,8 +34,7 @@ Action enter_aes_mode(ProvisionedTag& work, const ntag5::Block& security) {
   if ((security[1] & nfc_protection_mask) != 0) {
     fail(errors::wrong_tag_mode,
          "Passwords guard the SRAM or configuration of tag {}, and in AES mode nothing would open them. Lift "
-         "that "
-         "first, as with `cellbench tag protect --sram open`.",
+         "that first, as with `cellbench tag protect --sram open`.",
          work.uid().to_string());
   }
   const auto mode = static_cast<std::uint8_t>((security[0] & ~security_mode_mask) | security_mode_aes);
@@ -122,8 +121,8 @@ Plan plan_aes_key(ProvisionedTag& work, const KeyOrder& order) {
   if (order.activate && work.is_hardware()) {
     fail(errors::aes_lock_refused,
          "Activating a key locks it, and its byte order is unconfirmed on silicon, so the tag could be left "
-         "with a "
-         "key that nothing matches. Activate it with NXP's tools, then try `cellbench tag check-key`.");
+         "with a key that nothing matches. Activate it with NXP's tools, then try `cellbench tag "
+         "check-key`.");
   }
   if (!has_aes(work)) {
     fail(errors::wrong_tag_mode, "Tag {} has no AES. Use an NTP5332, or passwords.", work.uid().to_string());

@@ -1,10 +1,17 @@
 #include "daemon/readout/steps/steps.hpp"
 
+namespace cellbench::faults {
+void add_weak_readout(engine::Catalogue& catalogue);  // The faults lie above this library.
+}
+
 namespace cellbench::steps {
 
 const engine::Catalogue& catalogue() {
-  static const engine::Catalogue all{
-      all_steps(), bench::scenario_sections(), engine::all_error_codes(), {"action:"}};
+  static const engine::Catalogue all = [] {
+    engine::Catalogue made{all_steps(), bench::scenario_sections(), engine::all_error_codes(), {"action:"}};
+    faults::add_weak_readout(made);
+    return made;
+  }();
   return all;
 }
 

@@ -31,7 +31,6 @@ void Policy::validate() const {
 }
 
 ntag5::Challenge Policy::challenge() const {
-  if (virtual_bench && aes && aes->fixed_challenge) return {};
   SystemRandom kernel;
   return ntag5::draw_challenge(challenges != nullptr ? *challenges : kernel);
 }

@@ -1,4 +1,4 @@
-// Whom a bench trusts: the `trust` section of a bench file. UIDs are in printed order.
+// A policy says whom a bench trusts, as the `trust` section of a bench file does. UIDs are in printed order.
 #pragma once
 
 #include <map>
@@ -24,9 +24,9 @@ enum class OnFailure {
 };
 
 struct Verdict {
-  std::string key;                  ///< The name of the key that signed the UID, if one did.
-  std::optional<Error> rejection;   ///< Why the tag is not trusted.
-  std::vector<std::string> checks;  ///< What a trusted tag has passed, in order.
+  std::string key;                  ///< The key of this name signed the UID, if one did.
+  std::optional<Error> rejection;   ///< The tag is not trusted for this reason.
+  std::vector<std::string> checks;  ///< A trusted tag has passed these, in order.
 
   bool trusted() const { return !rejection; }
 };
@@ -35,7 +35,7 @@ struct AesPolicy {
   ntag5::AesKey key;
   /// The reader proves itself too, which opens what the key's privileges guard.
   bool mutual = false;
-  /// To show what a replay does. Only the virtual bench honours it.
+  /// The readout ignores this. It asks `Field::plant` for a source of challenges that never changes.
   bool fixed_challenge = false;
 };
 
@@ -47,20 +47,20 @@ struct Policy {
   bool virtual_bench = false;
   bool check_signature = true;
   std::optional<AesPolicy> aes;
-  /// Presented to a tag once it is trusted; the privacy password, to a hidden one.
+  /// These are presented to a tag once it is trusted, and the privacy password to a hidden one.
   std::map<ntag5::PasswordId, ntag5::Password> passwords;
-  /// Whether to bring tags out of privacy mode, with `aes` or else with the privacy password.
+  /// If this is set, tags are brought out of privacy mode, with `aes` or else with the privacy password.
   bool privacy = false;
-  /// Where challenges come from; the kernel if null. It must outlive the policy's use.
+  /// Challenges come from here, or from the kernel if it is null. It must outlive the policy's use.
   RandomSource* challenges = nullptr;
 
-  /// Fails with `test_key_refused` if a real bench lists the test key. For use when a file is loaded.
+  /// Fails with `test_key_refused` if a real bench lists the test key. Call it when a file is loaded.
   void validate() const;
-  /// For the next AES authentication.
+  /// Draws the challenge for the next AES authentication.
   ntag5::Challenge challenge() const;
-  /// The allow-list alone, which needs nothing from the tag.
+  /// Checks the allow-list alone, which needs nothing from the tag.
   Verdict judge_uid(ByteView uid) const;
-  /// The allow-list, then the signature.
+  /// Checks the allow-list, then the signature.
   Verdict judge(ByteView uid, ByteView signature) const;
 };
 

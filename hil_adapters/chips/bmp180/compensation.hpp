@@ -1,4 +1,4 @@
-// From raw BMP180 values to temperature and pressure, by the integer formulas of Bosch's data sheet
+// Raw BMP180 values become temperature and pressure by the integer formulas of Bosch's data sheet
 // (BST-BMP180-DS000-09), rounded as Bosch's own driver rounds them.
 #pragma once
 
@@ -7,11 +7,7 @@
 #include <optional>
 
 #include "hil_adapters/base/bytes.hpp"
-#include "hil_adapters/base/error.hpp"
-
-namespace cellbench::errors {
-inline constexpr ErrorCode bad_calibration{"bad_calibration", Blame::device};
-}  // namespace cellbench::errors
+#include "hil_adapters/chips/sensors/sensor.hpp"
 
 namespace cellbench::bmp180 {
 
@@ -23,7 +19,7 @@ struct Calibration {
   std::uint16_t ac4 = 0, ac5 = 0, ac6 = 0;
   std::int16_t b1 = 0, b2 = 0, mb = 0, mc = 0, md = 0;
 
-  /// From registers AAh to BFh. Fails with `bad_calibration` if a word is 0000h or FFFFh.
+  /// Parses registers AAh to BFh. It fails with `bad_calibration` if a word is 0000h or FFFFh.
   static Calibration parse(ByteView registers);
 
   friend bool operator==(const Calibration&, const Calibration&) = default;
@@ -31,15 +27,15 @@ struct Calibration {
 
 struct Temperature {
   std::int32_t decidegrees = 0;
-  std::int32_t b5 = 0;  ///< The finer value that the pressure formula needs.
+  std::int32_t b5 = 0;  ///< The pressure formula needs this finer value.
 };
 
-/// Empty where the formula has no meaning, or gives less than -70 or more than 150 degC. Those bounds lie
-/// well outside the rated range, so that an overheated cell is still reported as one.
+/// The result is empty where the formula has no meaning, or gives less than -70 or more than 150 degC. Those
+/// bounds lie well outside the rated range, so that an overheated cell is still reported as one.
 std::optional<Temperature> temperature(const Calibration& calibration, std::uint16_t ut);
 
-/// In Pa, for an oversampling of 0 to 3. Empty where the formula has no meaning, or gives less than 100 or
-/// more than 2000 hPa.
+/// The result is in Pa, for an oversampling of 0 to 3. It is empty where the formula has no meaning, or gives
+/// less than 100 or more than 2000 hPa.
 std::optional<std::int32_t> pressure(const Calibration& calibration, Temperature temperature,
                                      std::uint32_t up, int oversampling);
 

@@ -24,7 +24,7 @@ constexpr std::uint8_t bme280_id = 0x60;
 constexpr std::uint8_t measure_temperature = 0x2E;
 constexpr std::uint8_t measure_pressure = 0x34;
 constexpr int oversampling_shift = 6;
-constexpr std::uint8_t conversion_running = 0x20;  // SCO
+constexpr std::uint8_t conversion_running = 0x20;  // The data sheet calls this bit SCO.
 
 constexpr Duration temperature_time = 4500us;
 constexpr std::array<Duration, max_oversampling + 1> pressure_times{4500us, 7500us, 13500us, 25500us};
@@ -37,10 +37,10 @@ constexpr std::size_t size_to_xlsb = 5;
 constexpr std::uint8_t control_after_reset = 0x00;
 constexpr std::uint32_t result_after_reset = 0x800000;
 
-/// Pointer and read.
+/// A fetch sets the pointer and reads.
 constexpr std::size_t messages_per_fetch = 2;
 
-/// The start and a fetch, which `each` makes twice.
+/// A conversion takes its start and a fetch, which `each` makes twice.
 std::size_t messages_per_conversion(Sampling sampling) {
   return 1 + messages_per_fetch * (sampling.verify == Verify::each ? 2 : 1);
 }
@@ -71,14 +71,59 @@ std::string_view other_chip(std::uint8_t id) {
   return "It is some other chip";
 }
 
-}  // namespace
-
-Calibration identify(bus::I2cBus& bus) {
+void check_chip_id(bus::I2cBus& bus) {
   if (const std::uint8_t id = read_registers(bus, chip_id_register, 1)[0]; id != bmp180_id) {
     fail(errors::wrong_sensor,
          "The device at {:02X}h on {} has chip id {:02X}h, not {:02X}h. {}: fit a BMP180.", i2c_address,
          bus.name(), id, bmp180_id, other_chip(id));
   }
+}
+
+Bytes read_sound_calibration(bus::I2cBus& bus) {
+  Bytes registers = read_registers(bus, calibration_register, calibration_size);
+  Calibration::parse(registers);
+  return registers;
+}
+
+/// The text has the form that a virtual sensor takes, so that a real one can be copied.
+std::string calibration_text(ByteView registers) {
+  const Calibration c = Calibration::parse(registers);
+  return fmt::format(
+      "{{AC1: {}, AC2: {}, AC3: {}, AC4: {}, AC5: {}, AC6: {}, B1: {}, B2: {}, MB: {}, MC: {}, MD: {}}}",
+      c.ac1, c.ac2, c.ac3, c.ac4, c.ac5, c.ac6, c.b1, c.b2, c.mb, c.mc, c.md);
+}
+
+struct ChannelSampler final : sensors::Sampler {
+  explicit ChannelSampler(bmp180::Sampler sampler) : chip(std::move(sampler)) {}
+  static sensors::Values values(const Reading& r) { return {r.temperature_degc, r.pressure_pa.value_or(0)}; }
+  sensors::Values sample() override { return values(chip.sample()); }
+  void start() override { chip.start_last(); }
+  sensors::Values collect() override { return values(chip.collect().value()); }
+
+  bmp180::Sampler chip;
+};
+
+}  // namespace
+
+sensors::Sensor sensor() {
+  return {.name = "bmp180",
+          .channels = {{"temperature", "degC", "The sensor's temperature."},
+                       {"pressure", "Pa", "Only with `pressure: true`."}},
+          .start_up_time = start_up_time,
+          .check_identity = check_chip_id,
+          .read_calibration = read_sound_calibration,
+          .describe_calibration = calibration_text,
+          .conversion_time =
+              [](Sampling s) { return s.pressure ? pressure_time(s.oversampling) : temperature_time; },
+          .sampler =
+              [](bus::I2cBus& bus, bus::Clock& clock, bus::Ledger& ledger, ByteView words, Sampling how) {
+                return std::make_unique<ChannelSampler>(
+                    Sampler(bus, clock, ledger, Calibration::parse(words), how));
+              }};
+}
+
+Calibration identify(bus::I2cBus& bus) {
+  check_chip_id(bus);
   return read_calibration(bus);
 }
 
@@ -186,7 +231,7 @@ void Sampler::check_transfers(std::span<const I2cResult> results, bool ends_in_r
   }
 }
 
-/// The 24 bits of MSB, LSB and XLSB.
+/// Returns the 24 bits of MSB, LSB and XLSB.
 std::uint32_t Sampler::raw_result(Conversion& conversion, std::span<const I2cResult> results) {
   const ByteView again = results.back().data;
   if (sampling_.verify == Verify::each) results = results.first(results.size() - messages_per_fetch);

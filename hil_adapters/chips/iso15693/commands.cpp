@@ -6,7 +6,7 @@ namespace cellbench::iso15693 {
 namespace {
 
 constexpr std::uint8_t nxp_fast_inventory_read = 0xA1;
-/// Info flags, UID, DSFID, AFI, size and IC reference.
+/// The reply holds info flags, UID, DSFID, AFI, size and IC reference.
 constexpr std::size_t longest_system_information = 1 + uid_size + 5;
 constexpr std::size_t short_block_limit = 256;
 
@@ -49,8 +49,7 @@ void append_number(Bytes& request, std::size_t value, bool extended) {
     case Outcome::overrun:
       fail(errors::bad_reply,
            "the reply to {} was longer or later than expected; if this keeps happening, set the reader's "
-           "mode to "
-           "polled",
+           "mode to polled",
            name);
     case Outcome::crc_error:
     case Outcome::framing_error:

@@ -13,16 +13,16 @@ constexpr unsigned slot_bits = 4;
 constexpr std::size_t slot_count = 1U << slot_bits;
 constexpr unsigned uid_bits = 8 * uid_size;
 constexpr std::uint8_t uid_prefix = 0xE0;
-/// Flags, DSFID and UID.
+/// The reply holds flags, DSFID and UID.
 constexpr std::size_t inventory_reply_size = 2 + uid_size;
 /// The search goes depth first, so real collisions yield a tag within 16 rounds. This is four times that.
 constexpr std::size_t fruitless_round_limit = 64;
-/// Far more than one antenna can power.
+/// This is far more than one antenna can power.
 constexpr std::size_t tag_count_limit = 4096;
-/// How often a slot that was garbled, but then proved empty, is asked again.
+/// A slot that was garbled, but then proved empty, is asked again this often.
 constexpr int vanished_retries = 1;
 
-/// The low bits that a UID must have to take part in a round.
+/// A UID must have these low bits to take part in a round.
 struct UidMask {
   std::uint64_t bits = 0;
   unsigned length = 0;
@@ -36,18 +36,25 @@ struct UidMask {
 
 using InventoryRound = std::array<Exchange, slot_count>;
 
-void prepare_round(InventoryRound& round, const UidMask& mask) {
-  for (Exchange& slot : round) {
-    slot.reply_size = inventory_reply_size;
-    slot.often_silent = true;
-  }
-  Bytes& request = round[0].request;
-  request = {flag::high_rate | flag::inventory, command::inventory, static_cast<std::uint8_t>(mask.length)};
+Bytes inventory_request(std::uint8_t flags, const UidMask& mask) {
+  Bytes request{flags, command::inventory, static_cast<std::uint8_t>(mask.length)};
   for (unsigned bit = 0; bit < mask.length; bit += 8)
     request.push_back(static_cast<std::uint8_t>(mask.bits >> bit));
+  return request;
 }
 
-/// Empty unless the reply is whole and its UID belongs in this slot.
+/// Without a bare EOF, each slot is an inventory of one slot whose mask ends in the slot's number.
+void prepare_round(InventoryRound& round, const UidMask& mask, bool bare_eof) {
+  constexpr std::uint8_t flags = flag::high_rate | flag::inventory;
+  for (std::size_t slot = 0; slot < slot_count; ++slot) {
+    round[slot].reply_size = inventory_reply_size;
+    round[slot].often_silent = true;
+    if (!bare_eof) round[slot].request = inventory_request(flags | flag::one_slot, mask.with_slot(slot));
+  }
+  if (bare_eof) round[0].request = inventory_request(flags, mask);
+}
+
+/// The result is empty unless the reply is whole and its UID belongs in this slot.
 std::optional<Uid> uid_in_slot(const Exchange& slot, const UidMask& slot_mask) {
   if (!succeeded(slot)) return std::nullopt;
   const Uid uid = Uid::from_air(ByteView(slot.reply).last(uid_size));
@@ -64,7 +71,7 @@ Inventory inventory(Transceiver& reader) {
   while (!open.empty()) {
     UidMask mask = open.back();
     open.pop_back();
-    prepare_round(round, mask);
+    prepare_round(round, mask, reader.can(Ability::bare_eof));
     reader.run(round);
     ++found.rounds;
     ++fruitless;

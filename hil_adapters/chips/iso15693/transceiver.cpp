@@ -1,5 +1,7 @@
 #include "hil_adapters/chips/iso15693/transceiver.hpp"
 
+#include <array>
+
 namespace cellbench::iso15693 {
 
 std::string_view to_string(Outcome outcome) {
@@ -20,6 +22,13 @@ std::string_view to_string(Outcome outcome) {
       return "overrun";
   }
   return "unknown";
+}
+
+void Transceiver::require(Ability ability, std::string_view purpose) const {
+  constexpr std::array names{"a bare EOF", "collision detection", "field control", "time stamps"};
+  if (can(ability)) return;
+  fail(errors::reader_unable, "{} needs {}, which this reader lacks. Leave it out, or use another reader.",
+       purpose, names.at(static_cast<std::size_t>(ability)));
 }
 
 }  // namespace cellbench::iso15693

@@ -32,15 +32,6 @@ std::size_t reply_room(const iso15693::Exchange& exchange) {
   return std::max(exchange.reply_size, iso15693::error_reply_size);
 }
 
-bool is_open_ended(const iso15693::Exchange& exchange) {
-  return exchange.reply_size == iso15693::frame_size_limit;
-}
-
-/// The length of the reply that is waited for before the first look.
-std::size_t awaited_size(const iso15693::Exchange& exchange) {
-  return is_open_ended(exchange) ? 1 : exchange.reply_size;
-}
-
 Duration timeout_of(const iso15693::Exchange& exchange) {
   return prompt_reply_timeout + exchange.reply_delay_limit;
 }
@@ -49,17 +40,17 @@ bool expects_silence(const iso15693::Exchange& exchange) {
   return exchange.often_silent || exchange.reply_size == 0;
 }
 
-/// Whether its end can be computed beforehand.
+/// An exchange is predictable if its end can be computed beforehand.
 bool is_predictable(const iso15693::Exchange& exchange) {
   return exchange.reply_delay_limit == Duration::zero() && !expects_silence(exchange) &&
-         !is_open_ended(exchange);
+         exchange.reply_size != iso15693::frame_size_limit;
 }
 
 }  // namespace
 
 Reader::Reader(bus::SpiBus& spi, bus::Clock& clock, bus::Ledger& ledger, const StopFlag& stop,
                const Settings& settings)
-    : clock_(clock), ledger_(ledger), stop_(stop), settings_(settings), chip_(spi, clock, settings) {
+    : ReaderDriver(clock, ledger), stop_(stop), settings_(settings), chip_(spi, clock, settings) {
   chip_.initialise();
   field_off_at_ = clock_.now();
   if (version() != clrc663_version && version() != clrc663_plus_version) {
@@ -122,7 +113,7 @@ void Reader::field_on() {
     clock_.sleep_for(left);
     ledger_.device_wait += left;
   }
-  // Set first, so that the field is turned off even if this fails half way.
+  // The flag is set first, so that the field is turned off even if this fails half way.
   field_on_ = true;
   routine_.reset();
   chip_.set_field(true);
@@ -143,21 +134,19 @@ void Reader::field_off() {
 void Reader::run(Exchanges exchanges) {
   admit(exchanges);
   const Account account = open_account();
-  for (std::size_t next = 0; next < exchanges.size();) {
-    stop_.check();
-    if (exchanges[next].rate != chip_.rate()) chip_.set_rate(exchanges[next].rate);
-    const std::size_t first = next;
-    if (mode_ == Mode::batched && is_predictable(exchanges[first])) {
-      next = run_batch(exchanges, first);
-    } else {
-      run_polled(exchanges, next++);
-    }
-    for (std::size_t i = first; i < next; ++i) book(exchanges, i);
-  }
+  ReaderDriver::run(exchanges);
   // The last t2 has been booked. Only a bus faster than USB gets here before it is over.
   const Duration floor_end = account.start + ledger_.floor() - account.floor;
   clock_.sleep_until(std::min(floor_end, t2_over_));
   settle(account);
+}
+
+std::size_t Reader::send(Exchanges exchanges, std::size_t first) {
+  stop_.check();
+  if (exchanges[first].rate != chip_.rate()) chip_.set_rate(exchanges[first].rate);
+  if (mode_ == Mode::batched && is_predictable(exchanges[first])) return run_batch(exchanges, first);
+  run_polled(exchanges, first);
+  return first + 1;
 }
 
 void Reader::admit(Exchanges exchanges) {
@@ -166,8 +155,7 @@ void Reader::admit(Exchanges exchanges) {
     fail(errors::reader_silent,
          "the reader may have lost its settings in an earlier failure; turn the field on again");
   }
-  for (std::size_t i = 0; i < exchanges.size(); ++i) {
-    Exchange& exchange = exchanges[i];
+  for (const Exchange& exchange : exchanges) {
     if (std::max(exchange.request.size(), exchange.reply_size) > iso15693::frame_size_limit) {
       fail(errors::bad_usage,
            "a request of {} bytes with a reply of {} does not fit the reader's FIFO of {}; split it",
@@ -177,13 +165,8 @@ void Reader::admit(Exchanges exchanges) {
       fail(errors::bad_usage, "the reader cannot wait {:g} ms for a reply; its limit is {:.0f} ms",
            to_ms(exchange.reply_delay_limit), to_ms(longest_reply_delay));
     }
-    if (exchange.not_before && exchange.not_before->exchange >= i) {
-      fail(errors::internal_error, "exchange {} waits for one that does not come before it", i);
-    }
-    exchange.outcome = Outcome::pending;
-    exchange.reply.clear();
   }
-  slots_.assign(exchanges.size(), {});
+  places_.resize(exchanges.size());
 }
 
 Duration Reader::earliest_start(Exchanges exchanges, std::size_t index) const {
@@ -215,7 +198,7 @@ std::size_t Reader::run_batch(Exchanges exchanges, std::size_t first) {
   chip_.add_abort();
 
   const Duration lag = chip_.send();
-  for (std::size_t i = first; i < end; ++i) collect(exchanges[i], slots_[i].place, lag);
+  for (std::size_t i = first; i < end; ++i) collect(exchanges[i], places_[i], lag);
   return end;
 }
 
@@ -230,7 +213,7 @@ void Reader::add_to_batch(Exchanges exchanges, std::size_t index) {
   // a success; but only after a command that has yet to succeed does the next exchange leave room for it.
   const Duration heard_out = reply_end(exchange, reply_room(exchange));
   chip_.wait_until(heard_out);
-  slots_[index].place = chip_.add_status(reply_room(exchange));
+  places_[index] = chip_.add_status(reply_room(exchange));
   exchange.ended = is_routine(exchange) ? reply_end(exchange, exchange.reply_size) : heard_out;
   t2_over_ = exchange.ended + settings_.t2 + tx_wait_rounding;
 }
@@ -256,7 +239,7 @@ void Reader::collect(Exchange& exchange, std::size_t place, Duration lag) {
 void Reader::run_polled(Exchanges exchanges, std::size_t index) {
   Exchange& exchange = exchanges[index];
   const auto first_look = [&] {
-    if (!expects_silence(exchange)) return reply_end(exchange, awaited_size(exchange));
+    if (!expects_silence(exchange)) return reply_end(exchange, exchange.awaited_size());
     return exchange.started + iso15693::request_time(exchange.request.size()) + prompt_reply_timeout +
            settings_.reply_margin;
   };
@@ -277,8 +260,7 @@ void Reader::run_polled(Exchanges exchanges, std::size_t index) {
     looked = clock_.now();
   }
 
-  const Status status =
-      await_end(exchange, looks_at_once ? chip_.status(place) : look(), looked, slots_[index]);
+  const Status status = await_end(exchange, looks_at_once ? chip_.status(place) : look(), looked);
   exchange.ended = clock_.now();
   if (exchange.outcome == Outcome::ok) {
     chip_.begin();
@@ -295,8 +277,8 @@ void Reader::run_polled(Exchanges exchanges, std::size_t index) {
   note_end(exchange);
 }
 
-Status Reader::await_end(Exchange& exchange, Status status, Duration looked, Slot& slot) {
-  const Duration prompt_end = reply_end(exchange, awaited_size(exchange));
+Status Reader::await_end(Exchange& exchange, Status status, Duration looked) {
+  const Duration prompt_end = reply_end(exchange, exchange.awaited_size());
   const Duration deadline = reply_end(exchange, fifo::size) + exchange.reply_delay_limit + exchange_allowance;
   Duration unfinished_at{};
   while (true) {
@@ -317,7 +299,7 @@ Status Reader::await_end(Exchange& exchange, Status status, Duration looked, Slo
     exchange.outcome = Outcome::overrun;
   }
   if (exchange.outcome == Outcome::ok && exchange.reply_delay_limit > Duration::zero()) {
-    slot.late_by = std::max(unfinished_at - reply_end(exchange, status.length), Duration::zero());
+    exchange.late_by = std::max(unfinished_at - reply_end(exchange, status.length), Duration::zero());
   }
   return status;
 }
@@ -347,29 +329,6 @@ void Reader::note_end(const Exchange& exchange) {
   if ((settings_.antenna.drv_mode & driver::modulation_mask) != driver::full_modulation) {
     hold_until_ = reply_end(exchange, exchange.reply_size);
   }
-}
-
-void Reader::book(Exchanges exchanges, std::size_t index) {
-  const Exchange& exchange = exchanges[index];
-  Slot& slot = slots_[index];
-  // The floor is a clock of its own, on which a device's wait counts only where it is still running.
-  if (const auto& condition = exchange.not_before) {
-    const Duration left = slots_[condition->exchange].floor_end + condition->delay - ledger_.floor();
-    ledger_.device_wait += std::max(left, Duration::zero());
-  }
-  ++ledger_.exchanges;
-  ledger_.air += iso15693::request_time(exchange.request.size());
-  if (exchange.outcome == Outcome::no_reply) {
-    ledger_.protocol_wait += iso15693::t3;
-    slot.floor_end = ledger_.floor();
-    return;
-  }
-  const std::size_t size = exchange.outcome == Outcome::ok ? exchange.reply.size() : awaited_size(exchange);
-  ledger_.air += iso15693::reply_time(size, exchange.rate);
-  ledger_.protocol_wait += iso15693::reply_gap;
-  ledger_.device_wait += slot.late_by;
-  slot.floor_end = ledger_.floor();
-  ledger_.protocol_wait += iso15693::t2;
 }
 
 Reader::Account Reader::open_account() const {

@@ -8,10 +8,8 @@
 #include <vector>
 
 #include "hil_adapters/base/stop.hpp"
-#include "hil_adapters/bus/clock.hpp"
-#include "hil_adapters/bus/ledger.hpp"
 #include "hil_adapters/bus/spi.hpp"
-#include "hil_adapters/chips/iso15693/transceiver.hpp"
+#include "hil_adapters/chips/iso15693/reader_driver.hpp"
 #include "hil_adapters/chips/ncx3320/chip.hpp"
 #include "hil_adapters/chips/ncx3320/settings.hpp"
 
@@ -21,13 +19,11 @@ inline constexpr ErrorCode batching_unavailable{"batching_unavailable", Blame::b
 
 namespace cellbench::ncx3320 {
 
-/// An NXP NCx3320 or CLRC663 on an SPI bus. docs/reader.md explains the two modes.
-///
-/// An exchange whose `reply_size` is `frame_size_limit` has a reply of unknown length, and is polled to its
-/// end.
-class Reader final : public iso15693::Transceiver {
+/// This drives an NXP NCx3320 or CLRC663 on an SPI bus. docs/reader.md explains the two modes. A reply of
+/// unknown length is polled to its end.
+class Reader final : public iso15693::ReaderDriver {
  public:
-  /// Resets the chip, which turns the field off, and settles the mode. Fails with `bad_reader_setting`,
+  /// Resets the chip, which turns the field off, and settles the mode. It fails with `bad_reader_setting`,
   /// `reader_silent` or `batching_unavailable`.
   Reader(bus::SpiBus& spi, bus::Clock& clock, bus::Ledger& ledger, const StopFlag& stop,
          const Settings& settings = {});
@@ -36,9 +32,9 @@ class Reader final : public iso15693::Transceiver {
   /// Turns the field off.
   ~Reader() override;
 
-  /// `batched` or `polled`.
+  /// The mode is `batched` or `polled`.
   Mode mode() const { return mode_; }
-  /// What the user should know of this reader, such as a fall-back to polling. Each has been logged too.
+  /// The user should know these things, such as a fall-back to polling. Each has been logged too.
   const std::vector<std::string>& warnings() const { return warnings_; }
   std::uint8_t version() const { return chip_.version(); }
 
@@ -54,14 +50,7 @@ class Reader final : public iso15693::Transceiver {
   using Exchange = iso15693::Exchange;
   using Exchanges = std::span<Exchange>;
 
-  /// What is kept for each exchange of the list in hand.
-  struct Slot {
-    std::size_t place = 0;  ///< Of its status in the batch.
-    Duration late_by{};     ///< The least by which its reply came after t1.
-    Duration floor_end{};   ///< The ledger's floor when it ended.
-  };
-
-  /// The readings from which a call's overheads are booked.
+  /// A call's overheads are booked from these readings.
   struct Account {
     Duration start, floor, usb, spi;
   };
@@ -69,40 +58,39 @@ class Reader final : public iso15693::Transceiver {
   void choose_mode();
   void warn(std::string message);
   void admit(Exchanges exchanges);
+  std::size_t send(Exchanges exchanges, std::size_t first) override;
 
-  /// Runs as many exchanges from `first` on as one batch takes. Returns the index after the last.
+  /// Runs as many exchanges from `first` on as one batch takes, and returns the index after the last.
   std::size_t run_batch(Exchanges exchanges, std::size_t first);
   void add_to_batch(Exchanges exchanges, std::size_t index);
   void collect(Exchange& exchange, std::size_t place, Duration lag);
   bool is_routine(const Exchange& exchange) const;
 
   void run_polled(Exchanges exchanges, std::size_t index);
-  Status await_end(Exchange& exchange, Status status, Duration looked, Slot& slot);
+  Status await_end(Exchange& exchange, Status status, Duration looked);
   Status look();
 
   Duration earliest_start(Exchanges exchanges, std::size_t index) const;
-  /// The latest end of a prompt reply of `size` bytes.
+  /// Returns the latest end of a prompt reply of `size` bytes.
   Duration reply_end(const Exchange& exchange, std::size_t size) const;
   void note_end(const Exchange& exchange);
-  void book(Exchanges exchanges, std::size_t index);
   Account open_account() const;
   void settle(const Account& account);
 
-  bus::Clock& clock_;
-  bus::Ledger& ledger_;
   const StopFlag& stop_;
   Settings settings_;
   Chip chip_;
   Mode mode_ = Mode::polled;
   std::vector<std::string> warnings_;
-  std::vector<Slot> slots_;
+  /// The status of each exchange of the list in hand has this place in its batch.
+  std::vector<std::size_t> places_;
   bool field_on_ = false;
   Duration field_off_at_{};
   /// The chip holds a request back by itself until t2 is over, which is at this instant or before.
   Duration t2_over_{};
   /// No request may be started before this instant, which the chip knows nothing of.
   Duration hold_until_{};
-  /// The command codes that have succeeded since the field came on and since anything went wrong.
+  /// These command codes have succeeded since the field came on and since anything went wrong.
   std::bitset<256> routine_;
 };
 

@@ -65,12 +65,11 @@ Bytes open_proof(const Tag& tag, const AesKey& key, ByteView proof, ByteView con
 [[noreturn]] void fail_without_key(const Tag& tag, const AesKey& key) {
   fail(errors::aes_failed,
        "Tag {} refused AES authentication with slot {}. It is a clone or an NTP5312, is in password mode, or "
-       "has "
-       "no active key there: `cellbench tag dump` shows which.",
+       "has no active key there: `cellbench tag dump` shows which.",
        tag.uid().to_string(), key.slot);
 }
 
-/// The tag's message in a reply to AUTHENTICATE.
+/// Returns the tag's message in a reply to AUTHENTICATE.
 Bytes tag_message(Tag& tag, const iso15693::Exchange& exchange) {
   const ByteView data = tag.data_of(exchange);
   if (data.front() != barker_done) {

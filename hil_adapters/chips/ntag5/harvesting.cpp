@@ -3,19 +3,18 @@
 namespace cellbench::ntag5 {
 namespace {
 
-// Register A7h
+// These bits lie in register A7h.
 constexpr std::uint8_t eh_load_ok = 0x80;
 constexpr std::uint8_t eh_trigger = 0x08;
 constexpr std::uint8_t eh_enable = 0x01;
-// STATUS1
+// This bit lies in STATUS1.
 constexpr std::uint8_t vcc_boot_ok = 0x80;
 
 [[noreturn]] void fail_weak(const Tag& tag, const Configuration& configuration, std::string_view symptom) {
   const Supply supply = configuration.supply();
   fail(errors::field_too_weak,
        "The field is too weak for tag {} to harvest {:.1f} V at {:.1f} mA: {}. Move the tag closer, keep "
-       "metal "
-       "away from both antennas, or ask for less current.",
+       "metal away from both antennas, or ask for less current.",
        tag.uid().to_string(), supply.volts, *supply.milliamps, symptom);
 }
 
@@ -70,8 +69,7 @@ void await_vcc(Tag& tag, const Configuration& configuration) {
   }
   fail(errors::vcc_missing,
        "Tag {} is harvesting but has no VCC after {:.0f} ms. Check that VOUT is wired to VCC, with about 1 "
-       "uF to "
-       "ground, and that nothing shorts it.",
+       "uF to ground, and that nothing shorts it.",
        tag.uid().to_string(), to_ms(harvest_time_limit));
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::uint8_t omit_stop = 0x80;
 
-// Register ADh
+// These bits lie in register ADh.
 constexpr std::uint8_t master_busy = 0x01;
 constexpr std::uint8_t master_result_mask = 0x06;
 constexpr std::uint8_t master_address_nak = 0x02;
@@ -34,8 +34,8 @@ bus::I2cStatus decode_master_status(std::uint8_t status) {
 
 }  // namespace
 
-/// I2C messages as NFC exchanges. A transfer is taken to start no sooner than its request has ended, and no
-/// later than its reply has.
+/// A batch runs I2C messages as NFC exchanges. A transfer is taken to start no sooner than its request has
+/// ended, and no later than its reply has.
 class MasterBatch final : public bus::I2cBatch {
  public:
   MasterBatch(Tag& tag, const I2cTiming& timing, std::span<const bus::I2cMessage> messages)
@@ -70,7 +70,7 @@ class MasterBatch final : public bus::I2cBatch {
   }
 
  private:
-  /// One message, and the indices of its exchanges.
+  /// A transfer is one message, and the indices of its exchanges.
   struct Transfer {
     std::size_t size = 0;
     Duration time{};
@@ -85,8 +85,7 @@ class MasterBatch final : public bus::I2cBatch {
     if (transfer.time > timing.watchdog) {
       fail(errors::bad_usage,
            "An I2C transfer of {} bytes may take {:.1f} ms, but the watchdog of tag {} ends it after {:.1f} "
-           "ms. "
-           "Split the transfer.",
+           "ms. Split the transfer.",
            transfer.size, to_ms(transfer.time), tag_.uid().to_string(), to_ms(timing.watchdog));
     }
     const auto parameter = static_cast<std::uint8_t>(message.address | (message.stop ? 0 : omit_stop));
@@ -112,7 +111,7 @@ class MasterBatch final : public bus::I2cBatch {
     return status && decode_master_status((*status)[0]) == bus::I2cStatus::timeout;
   }
 
-  /// How long the bus may stay busy after the latest exchange.
+  /// Returns how long the bus may stay busy after the latest exchange.
   Duration unfinished_transfer() const {
     const bool follows_command = !transfers_.empty() && transfers_.back().command + 1 == exchanges_.size();
     return follows_command ? transfers_.back().time : Duration();

@@ -11,8 +11,8 @@ bool pick_random_uids(iso15693::Transceiver& reader) {
   // The data sheet does not say how soon the reply comes.
   exchange.reply_delay_limit = iso15693::write_time_limit;
   reader.run_one(exchange);
-  // Several replies may collide.
-  return exchange.outcome != iso15693::Outcome::no_reply;
+  // Several replies may collide, which some readers take for silence.
+  return exchange.outcome != iso15693::Outcome::no_reply || !reader.can(iso15693::Ability::collisions);
 }
 
 }  // namespace cellbench::ntag5

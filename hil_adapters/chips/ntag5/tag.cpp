@@ -27,7 +27,7 @@ Block block_at(ByteView data, std::size_t index) {
   return value;
 }
 
-/// The whole blocks that hold a range of bytes.
+/// These whole blocks hold a range of bytes.
 struct BlockRange {
   BlockRange(std::string_view area, std::size_t area_size, std::size_t offset, std::size_t bytes)
       : first(offset / block_size), skip(offset % block_size), size(bytes) {
@@ -43,7 +43,7 @@ struct BlockRange {
     return {wanted.begin(), wanted.end()};
   }
 
-  /// `data`, filled up to whole blocks with what `read(offset, size)` finds around it.
+  /// Returns `data`, filled up to whole blocks with what `read(offset, size)` finds around it.
   template <typename Read>
   Bytes fill(ByteView data, Read read) const {
     Bytes blocks = skip == 0 ? Bytes() : read(first * block_size, skip);
@@ -221,13 +221,12 @@ void Tag::check_presence() {
   if (target_.mode != Target::Mode::selected || !answers(Target::addressed(uid_))) fail_lost(uid_);
   fail(errors::tag_reset,
        "Tag {} lost power and has restarted. Move it closer, or lighten the load on its VOUT; then "
-       "authenticate "
-       "it again.",
+       "authenticate it again.",
        uid_.to_string());
 }
 
 bool Tag::answers(const Target& target) {
-  // A session register, because the tag serves those in every state.
+  // The probe reads a session register, because the tag serves those in every state.
   Exchange probe;
   iso15693::prepare(probe, target, code::read_config, {block::status, 0}, block_size);
   reader_.run_one(probe);

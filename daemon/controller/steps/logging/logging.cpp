@@ -14,8 +14,8 @@ PackTemperature read_pack_temperature(StepContext& step, std::string_view step_n
   const Value& temperature = step.args()["temperature"];
   if (temperature.present() && !temperature.is("nfc")) return {temperature.number()};
   try {
-    const readout::Sample sample = take_sample(step, step_name, named_uid(step));
-    return {sample.temperature_degc, sample.trusted};
+    const auto [degc, trusted] = take_temperature(step, step_name);
+    return {degc, trusted};
   } catch (const Error& error) {
     try {
       mcu_of(step).controller().set_temperature(0, false);

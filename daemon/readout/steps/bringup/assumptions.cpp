@@ -3,7 +3,7 @@
 namespace cellbench::steps::bringup {
 namespace {
 
-/// The supply that needs no change to the tag.
+/// Returns the supply that needs no change to the tag.
 readout::Supply stored_supply(const readout::AuthenticatedTag& tag) {
   const ntag5::Configuration configuration = tag.chip().read_configuration();
   const double volts = configuration.supply().volts;
@@ -34,6 +34,8 @@ const std::vector<Assumption>& all_assumptions() {
 
 Observation try_assumption(const Assumption& assumption, const Subject& subject) {
   readout::Field& field = subject.bench.session().field();
+  if (assumption.needs_time_stamps && !field.can(iso15693::Ability::time_stamps))
+    return {{}, "this reader lacks time stamps"};
   field.off();
   const Observation observation = assumption.trial(subject);
   field.off();

@@ -1,4 +1,4 @@
-// Facts that the drivers rely on but that no silicon has confirmed, each with a harmless trial.
+// The drivers rely on these facts, which no silicon has confirmed. Each has a harmless trial.
 // docs/assumptions.md lists them.
 #pragma once
 
@@ -16,7 +16,7 @@ inline constexpr ErrorCode assumption_differs{"assumption_differs", Blame::devic
 namespace cellbench::steps::bringup {
 
 struct Observation {
-  /// Empty if this bench cannot try it.
+  /// This is empty if this bench cannot try it.
   std::optional<bool> holds;
   std::string found;
 };
@@ -29,10 +29,11 @@ struct Subject {
 struct Assumption {
   std::string_view name;
   std::string_view assumed;
-  /// What to do if it does not hold.
+  /// The advice says what to do if it does not hold.
   std::string_view advice;
-  /// Starts with the field off, and writes no EEPROM.
+  /// A trial starts with the field off, and writes no EEPROM.
   Observation (*trial)(const Subject&);
+  bool needs_time_stamps = false;
 };
 
 std::vector<Assumption> reader_assumptions();
@@ -43,9 +44,9 @@ const std::vector<Assumption>& all_assumptions();
 /// Runs the trial from the field off to the field off.
 Observation try_assumption(const Assumption& assumption, const Subject& subject);
 
-/// Discovers and authenticates. Fails with `tag_not_configured` if harvesting would rewrite its EEPROM.
+/// Discovers and authenticates. It fails with `tag_not_configured` if harvesting would rewrite its EEPROM.
 readout::AuthenticatedTag ready_to_harvest(const Subject& subject);
-/// The same, and on to master mode, at the voltage that the tag is set to.
+/// Does the same, and goes on to master mode, at the voltage that the tag is set to.
 readout::MasterTag powered_master(const Subject& subject);
 
 inline constexpr std::string_view report_it =

@@ -1,4 +1,4 @@
-// The tag's I2C master, and the BMP180 behind it.
+// These trials cover the tag's I2C master, and the BMP180 behind it.
 #include <algorithm>
 
 #include "daemon/readout/steps/bringup/assumptions.hpp"
@@ -21,7 +21,7 @@ I2cMessage to_sensor(Bytes data, bool stop = true) {
 }
 I2cMessage from_sensor(std::size_t size) { return {.address = bmp180::i2c_address, .read_size = size}; }
 
-/// All that the messages read. Fails with `i2c_failed` if one that is confirmed does not succeed.
+/// Returns all that the messages read, or fails with `i2c_failed` if a confirmed one does not succeed.
 Bytes converse(bus::I2cBus& bus, std::vector<I2cMessage> messages) {
   const auto batch = bus.prepare(std::move(messages));
   Bytes data;
@@ -35,7 +35,7 @@ Bytes converse(bus::I2cBus& bus, std::vector<I2cMessage> messages) {
   return data;
 }
 
-/// F4h to F7h, by the very transfers of a sample.
+/// Reads F4h to F7h, by the very transfers of a sample.
 Bytes convert_as_the_driver(bus::I2cBus& bus) {
   std::vector messages{to_sensor({bmp_control, bmp_temperature}), to_sensor({bmp_control}), from_sensor(4)};
   messages[0].confirm = messages[1].confirm = false;
@@ -115,7 +115,7 @@ std::vector<Assumption> sensor_assumptions() {
       {"i2c_nak", "The tag's I2C status shows a missing device, and the next transfer clears that.",
        "Until this is settled, do not trust samples that are marked verified.", try_i2c_nak},
       {"i2c_time", "The tag's I2C transfers take at most 1.5 times what its clock formula gives.",
-       "Try stronger pull-ups.", try_i2c_time},
+       "Try stronger pull-ups.", try_i2c_time, true},
       {"stop_before_read", "The BMP180 keeps its register pointer over a STOP.", report_it,
        try_stop_before_read},
       {"early_pointer",

@@ -11,7 +11,7 @@ using iso15693::Exchange;
 using iso15693::Outcome;
 using iso15693::Target;
 
-/// A tag that has only been discovered. Its replies are polled and waited for, so that no trial depends on
+/// This tag has only been discovered. Its replies are polled and waited for, so that no trial depends on
 /// the timing that another one tries.
 class PatientTag {
  public:
@@ -118,7 +118,7 @@ Observation try_field_reset(const Subject& subject) {
   return {true, "it has restarted, and answers the first request"};
 }
 
-// Register A7h, and STATUS1.
+// These bits lie in register A7h, and in STATUS1.
 constexpr std::uint8_t harvest_trigger = 0x08;
 constexpr std::uint8_t harvest_enable = 0x01;
 constexpr std::uint8_t harvest_load_ok = 0x80;
@@ -126,7 +126,7 @@ constexpr std::uint8_t vcc_is_up = 0x80;
 
 Observation try_register_write(const Subject& subject) {
   const PatientTag tag(subject);
-  // The power check alone, which turns nothing on.
+  // The write starts the power check alone, which turns nothing on.
   constexpr Duration timeout = 250ms;
   const auto write = [&](Duration limit) {
     return tag.ask(Target::addressed(tag.uid), ntag5::code::write_config,
@@ -151,7 +151,7 @@ Observation try_harvest_ramp(const Subject& subject) {
   if ((chip.read_config(ntag5::block::harvest_control)[0] & harvest_load_ok) == 0) {
     fail(errors::field_too_weak, "The tag's power check does not pass. Move it closer.");
   }
-  // Counted from the request, as the ramp may swallow the reply.
+  // The time counts from the request, as the ramp may swallow the reply.
   Exchange enable;
   iso15693::prepare(enable, Target::addressed(tag.uid()), ntag5::code::write_config,
                     {ntag5::block::harvest_control, harvest_trigger | harvest_enable, 0, 0, 0}, 0);
@@ -182,9 +182,9 @@ std::vector<Assumption> tag_assumptions() {
       {"field_reset", "The field's off time resets the tag, and its guard time lets it start.",
        "Raise reader.field_reset and reader.field_guard.", try_field_reset},
       {"register_write", "A write to a session register is answered within 20 ms.", report_it,
-       try_register_write},
+       try_register_write, true},
       {"harvest_ramp", "VCC is up 23 ms after harvesting is enabled, and the tag stays selected.",
-       "Check VOUT's wire and capacitor. A slower ramp does no harm up to 100 ms.", try_harvest_ramp},
+       "Check VOUT's wire and capacitor. A slower ramp does no harm up to 100 ms.", try_harvest_ramp, true},
   };
 }
 

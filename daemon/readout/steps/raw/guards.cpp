@@ -11,7 +11,7 @@
 namespace cellbench::steps {
 namespace {
 
-/// Whom a request is for, and what follows its header.
+/// This says whom a request is for, and what follows its header.
 struct RequestParts {
   std::optional<iso15693::Uid> uid;
   ByteView parameters;
@@ -71,8 +71,7 @@ void guard_i2c_write(const bench::BenchFile& file, std::uint8_t address, ByteVie
   if (!is_tags && data.size() != 2 + ntag5::block_size) return;
   fail(errors::unsafe_write,
        "Refusing this I2C write: an NTAG 5 at {:02X}h would program configuration block {:02X}h, and its "
-       "wired "
-       "side shows no UID to allow that by. Use `wired_write`, or an addressed `frame`.",
+       "wired side shows no UID to allow that by. Use `wired_write`, or an addressed `frame`.",
        address, data[1]);
 }
 

@@ -1,7 +1,6 @@
 #include "daemon/readout/steps/security/provisioning.hpp"
 
 #include "daemon/readout/bench/irreversible_writes_section.hpp"
-#include "daemon/readout/bench/trust_section.hpp"
 
 namespace cellbench::steps {
 
@@ -16,8 +15,7 @@ void provision_tag(StepContext& step,
   const iso15693::Uid uid = bench.session().field().choose(named_uid(step)).uid();
   bench.session().field().off();
   bench::Station& station = bench.station();
-  trust::Policy policy = bench::trust_policy(bench.file());
-  policy.challenges = &station.random();
+  trust::Policy policy = bench.session().field().policy();
   provision::ProvisionedTag work(station.air(), station.clock(), station.ledger(), std::move(policy), uid);
   step.fact("uid", uid.to_string());
 

@@ -1,36 +1,30 @@
 #include "daemon/readout/bench/calibrations_section.hpp"
-#include "daemon/readout/steps/sequence/tags.hpp"
+#include "daemon/readout/steps/sequence/series.hpp"
 
 namespace cellbench::steps {
-namespace {
 
-void init_sensor_of(StepContext& step, iso15693::Uid uid, const TagFact& fact) {
-  readout::Session& session = session_of(step);
-  const bmp180::Calibration words =
-      step.args()["calibration"].is("cached")
-          ? session.init_sensor_cached(uid, bench::listed_calibration(bench_of(step).file(), uid))
-                .calibration()
-          : session.init_sensor(uid).calibration();
-  // In the form that a virtual sensor takes, so that a real one can be copied.
-  fact("calibration", fmt::format("{{AC1: {}, AC2: {}, AC3: {}, AC4: {}, AC5: {}, AC6: {}, B1: {}, B2: {}, "
-                                  "MB: {}, MC: {}, MD: {}}}",
-                                  words.ac1, words.ac2, words.ac3, words.ac4, words.ac5, words.ac6, words.b1,
-                                  words.b2, words.mb, words.mc, words.md));
-}
-
-}  // namespace
-
-StepType init_sensor_step() {
+StepType init_sensor_step(const sensors::Table& table) {
+  const auto init_sensor = [&table](StepContext& step, iso15693::Uid uid, const TagFact& fact) {
+    const sensors::Sensor& type = named_sensor(table, step.args());
+    const readout::TagSensor& sensor =
+        step.args()["calibration"].is("cached")
+            ? session_of(step).init_sensor_cached(type, uid,
+                                                  bench::listed_calibration(bench_of(step).file(), uid, type))
+            : session_of(step).init_sensor(type, uid);
+    if (!sensor.calibration.empty()) fact("calibration", type.describe_calibration(sensor.calibration));
+  };
   return {.name = "init_sensor",
-          .summary = "Waits for the BMP180 to start, checks its chip id and reads its calibration.",
-          .arguments = {tags_argument(),
+          .summary = "Waits for the sensor to start, checks its identity and reads its calibration.",
+          .arguments = {tags_argument(), sensor_argument(table),
                         schema::choice("calibration",
                                        "`cached` reads nothing from a trusted tag that the bench file lists "
                                        "under `calibrations`, or that was read earlier in the scenario.",
                                        {"read", "cached"})
                             .with_default("read")},
           .needs = {"init_tag"},
-          .run = on_each_tag("init_sensor", init_sensor_of)};
+          .run = on_each_tag("init_sensor", init_sensor)};
 }
+
+StepType init_sensor_step() { return init_sensor_step(sensors::shipped()); }
 
 }  // namespace cellbench::steps

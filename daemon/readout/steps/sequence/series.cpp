@@ -5,13 +5,9 @@
 namespace cellbench::steps {
 namespace {
 
-readout::Sampling sampling_of(const Value& args) {
-  readout::Sampling sampling{.pressure = args["pressure"].boolean(),
-                             .oversampling = args["oversampling"].as<int>()};
-  if (args["verify"].is("each")) sampling.verify = readout::Verify::each;
-  if (args["verify"].is("none")) sampling.verify = readout::Verify::none;
-  return sampling;
-}
+/// Overlap pays only for a longer wait than this. A conversion runs beside the tag's own next exchanges for
+/// some milliseconds anyway, and coming back to a selected tag takes a SELECT.
+constexpr Duration least_overlapped_wait = 13ms;
 
 std::optional<Duration> period_of(const Value& args) {
   if (args.has("period")) return args["period"].duration();
@@ -21,29 +17,103 @@ std::optional<Duration> period_of(const Value& args) {
 
 }  // namespace
 
+engine::Schema sensor_argument(const sensors::Table& table) {
+  engine::Schema argument =
+      schema::choice("sensor", "Which sensor it is.", {}).with_default(table.front().name);
+  for (const sensors::Sensor& sensor : table) argument.choices.push_back(sensor.name);
+  return argument;
+}
+
+const sensors::Sensor& named_sensor(const sensors::Table& table, const Value& args) {
+  return *std::ranges::find(table, args["sensor"].text(), &sensors::Sensor::name);
+}
+
+std::vector<engine::Schema> series_arguments(const std::vector<engine::Schema>& more) {
+  std::vector<engine::Schema> all{
+      count_argument("How many samples, from each sensor."),
+      schema::choice("verify",
+                     "When the I2C status is read: after a conversion's last transfer, after each, or never, "
+                     "which marks the samples unverified.",
+                     {"last", "each", "none"})
+          .with_default("last"),
+      schema::boolean("pressure", "Whether to measure pressure too.").with_default("false"),
+      schema::integer("oversampling", "Of the pressure.", 0, 3).with_default("0"),
+      schema::quantity("rate", "For each sensor. The default is as fast as possible.", Dimension::frequency,
+                       "0.00001 Hz", "1 kHz"),
+      schema::quantity("period", "Instead of `rate`.", Dimension::time, "1 ms", "24 h")};
+  all.insert(all.end(), more.begin(), more.end());
+  return all;
+}
+
+std::vector<engine::MetricType> series_metrics(const sensors::Table& table,
+                                               const std::vector<engine::MetricType>& more) {
+  std::vector<engine::MetricType> all;
+  for (const sensors::Sensor& sensor : table) {
+    for (const auto& [name, unit, help] : sensor.channels) {
+      const auto known = std::ranges::find(all, name, &engine::MetricType::name);
+      if (known == all.end()) {
+        all.push_back({name, unit, help});
+      } else if (known->unit != unit) {
+        fail(errors::bad_usage, "The sensor {} must give {} in {}, as others do.", sensor.name, name,
+             known->unit);
+      }
+    }
+  }
+  all.push_back({"sample_time", "ms", "From starting a sample to having it, with any retries."});
+  all.push_back({"jitter", "ms", "At a fixed rate: how late a sample was started."});
+  all.push_back(
+      {"missed_deadlines", "", "At a fixed rate: periods that ended without their sample. One value."});
+  all.insert(all.end(), more.begin(), more.end());
+  return all;
+}
+
+void check_series(const Value& args) {
+  if (args.has("rate") && args.has("period"))
+    args["period"].fail("`rate` says the same. Give only one of them.");
+}
+
+readout::Sampling sampling_of(const Value& args) {
+  readout::Sampling sampling{.pressure = args["pressure"].boolean(),
+                             .oversampling = args["oversampling"].as<int>()};
+  if (args["verify"].is("each")) sampling.verify = readout::Verify::each;
+  if (args["verify"].is("none")) sampling.verify = readout::Verify::none;
+  return sampling;
+}
+
 Series::Series(StepContext& step)
     : step_(step),
-      session_(session_of(step)),
-      clock_(step.rig().clock()),
-      sampling_(sampling_of(step.args())),
-      period_(period_of(step.args())),
+      session_(&session_of(step)),
+      recovery_(std::in_place, *session_, clock_, policy()),
       rests_(step.args()["field_off"].boolean()),
-      skips_(step.args()["on_loss"].is("skip")),
-      recovery_(session_, clock_, policy()),
-      power_(bench_of(step).file()["power"]),
-      temperature_(step.metric("temperature")),
-      pressure_(sampling_.pressure ? &step.metric("pressure") : nullptr),
-      sample_time_(step.metric("sample_time")) {
+      skips_(step.args()["on_loss"].is("skip")) {
+  if (const Value& power = bench_of(step).file()["power"]; power.present()) power_ = &power;
   std::vector<std::string> uids;
+  Duration longest_wait{};
   for (const iso15693::Uid uid : named_tags(step, "measure")) {
-    turns_.push_back({.probe = {session_, recovery_, "measure", uid, sampling_}});
+    const sensors::Sensor& sensor = session_->sensor_type(uid);
+    add(sensor, std::make_unique<readout::TagProbe>(*session_, *recovery_, "measure", uid, sampling_));
+    longest_wait = std::max(longest_wait, sensor.conversion_time(sampling_));
     uids.push_back(uid.to_string());
   }
   if (turns_.size() == 1) return;
   const Value& overlap = step.args()["overlap"];
-  overlaps_ = overlap.is("always") || (overlap.is("auto") && turns_.front().probe.gains_from_overlap());
+  overlaps_ = overlap.is("always") || (overlap.is("auto") && longest_wait > least_overlapped_wait);
   step.fact("uids", uids);
   step.fact("overlapped", overlaps_ ? "yes" : "no");
+}
+
+Series::Series(StepContext& step, const sensors::Sensor& sensor, std::unique_ptr<readout::Probe> probe)
+    : step_(step) {
+  add(sensor, std::move(probe));
+}
+
+void Series::add(const sensors::Sensor& sensor, std::unique_ptr<readout::Probe> probe) {
+  if (sampling_.pressure) sensor.index_of("pressure");  // This refuses a sensor that has none.
+  Turn& turn = turns_.emplace_back(Turn{.probe = std::move(probe)});
+  for (const sensors::Channel& channel : sensor.channels)
+    turn.channels.push_back(sampling_.pressure || channel.name != "pressure" ? &step_.metric(channel.name)
+                                                                             : nullptr);
+  sample_time_ = &step_.metric("sample_time");
 }
 
 readout::RecoveryPolicy Series::policy() {
@@ -60,8 +130,8 @@ readout::RecoveryPolicy Series::policy() {
 void Series::run() {
   try {
     // What the first sample needs is no part of its time, or of the schedule.
-    if (!rests_) in_turn([](Turn& turn) { turn.probe.wake(); });
-    if (period_) schedule_.emplace(clock_.now(), *period_);
+    if (!rests_) in_turn([](Turn& turn) { turn.probe->wake(); });
+    if (const auto period = period_of(step_.args())) schedule_.emplace(clock_.now(), *period);
     repeat(step_, [this](std::uint64_t round) { run_round(round); });
   } catch (...) {
     record_totals();
@@ -94,18 +164,18 @@ void Series::run_round(std::uint64_t round) {
   first_ = iteration_ = round * turns_.size();
   if (schedule_) await_slot();
   const Duration start = clock_.now();
-  const Duration on_before = session_.field().time_on();
+  const Duration on_before = session_ != nullptr ? session_->field().time_on() : Duration();
   if (rests_) wake_tags();
   if (overlaps_) {
     in_turn([this](Turn& turn) {
       turn.started = clock_.now();
-      turn.probe.start();
+      turn.probe->start();
     });
   }
   in_turn([this](Turn& turn) {
     const Duration started = turn.started.value_or(clock_.now());
-    const readout::Sample sample = turn.probe.sample();
-    record(sample, clock_.now() - started);
+    const readout::Measurement sample = turn.probe->sample();
+    record(turn, sample, clock_.now() - started);
   });
   for (Turn& turn : turns_) {
     turn.started.reset();
@@ -114,14 +184,14 @@ void Series::run_round(std::uint64_t round) {
 
   const Duration busy = clock_.now() - start;
   if (turns_.size() > 1) step_.metric("round_time").add(first_, to_ms(busy));
-  if (power_.present()) record_energy(busy, session_.field().time_on() - on_before);
+  if (power_ != nullptr) record_energy(busy, session_->field().time_on() - on_before);
   if (schedule_) schedule_->finish(clock_.now());
 }
 
 void Series::await_slot() {
   if (rests_)
-    recovery_.attempt(std::nullopt, [this] {
-      session_.rest();
+    recovery_->attempt(std::nullopt, [this] {
+      session_->rest();
       return true;
     });
   if (const Duration left = schedule_->due() - clock_.now(); left > Duration::zero()) step_.sleep(left);
@@ -130,25 +200,29 @@ void Series::await_slot() {
 
 void Series::wake_tags() {
   const Duration start = clock_.now();
-  in_turn([](Turn& turn) { turn.probe.wake(); });
+  in_turn([](Turn& turn) { turn.probe->wake(); });
   step_.metric("wake_time").add(first_, to_ms(clock_.now() - start));
 }
 
-void Series::record(const readout::Sample& sample, Duration took) {
+void Series::record(const Turn& turn, const readout::Measurement& sample, Duration took) {
   ++taken_;
-  const reports::Quality quality{.unverified = !sample.verified, .untrusted = !sample.trusted};
-  temperature_.add(iteration_, sample.temperature_degc, quality);
-  if (pressure_ != nullptr && sample.pressure_pa) pressure_->add(iteration_, *sample.pressure_pa, quality);
-  sample_time_.add(iteration_, to_ms(took), quality);
+  const reports::Quality quality{.unverified = sampling_.verify == readout::Verify::none,
+                                 .untrusted = !sample.trusted};
+  // Released results have a sample's time before its values on the wired bus, and after them on a tag.
+  if (session_ == nullptr) sample_time_->add(iteration_, to_ms(took), quality);
+  for (std::size_t i = 0; i < turn.channels.size(); ++i) {
+    if (turn.channels[i] != nullptr) turn.channels[i]->add(iteration_, sample.values.at(i), quality);
+  }
+  if (session_ != nullptr) sample_time_->add(iteration_, to_ms(took), quality);
   if (turns_.size() > 1)
     step_.metric("tag").add(iteration_, static_cast<double>(iteration_ - first_ + 1), quality);
 }
 
 void Series::record_energy(Duration busy, Duration field_on) {
-  const Duration slot = std::max(busy, period_.value_or(busy));
+  const Duration slot = std::max(busy, schedule_ ? schedule_->period() : busy);
   const Duration on = field_on + (rests_ ? Duration() : slot - busy);
   const double millijoules =
-      to_ms(on) * power_["field_on"].number() + to_ms(slot - on) * power_["field_off"].number();
+      to_ms(on) * (*power_)["field_on"].number() + to_ms(slot - on) * (*power_)["field_off"].number();
   step_.metric("energy_estimate").add(first_, millijoules / static_cast<double>(turns_.size()));
 }
 
@@ -156,9 +230,11 @@ void Series::record_totals() {
   const auto total = [this](std::string_view name, std::uint64_t count) {
     step_.metric(name).add(0, static_cast<double>(count));
   };
-  total("retries", recovery_.counts().retries);
-  total("losses", recovery_.counts().losses);
-  total("lost_samples", lost_);
+  if (recovery_) {
+    total("retries", recovery_->counts().retries);
+    total("losses", recovery_->counts().losses);
+    total("lost_samples", lost_);
+  }
   if (schedule_) total("missed_deadlines", schedule_->missed());
 }
 

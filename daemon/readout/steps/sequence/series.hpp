@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -9,10 +10,28 @@
 
 namespace cellbench::steps {
 
-/// One run of `measure`. A round is one sample from each of its tags.
+// These steps know the sensors of `table`, which must outlive them.
+StepType init_sensor_step(const sensors::Table& table);
+StepType measure_step(const sensors::Table& table);
+StepType wired_measure_step(const sensors::Table& table);
+
+engine::Schema sensor_argument(const sensors::Table& table);
+const sensors::Sensor& named_sensor(const sensors::Table& table, const Value& args);
+
+// A step that runs a Series declares these arguments and metrics, which `more` follows.
+std::vector<engine::Schema> series_arguments(const std::vector<engine::Schema>& more);
+std::vector<engine::MetricType> series_metrics(const sensors::Table& table,
+                                               const std::vector<engine::MetricType>& more);
+void check_series(const Value& args);
+readout::Sampling sampling_of(const Value& args);
+
+/// A series is the sampling loop for any sensor on any bus. A round takes one sample from each probe.
 class Series {
  public:
+  /// Samples the tags that `measure` names, with recovery.
   explicit Series(StepContext& step);
+  /// Samples one probe that needs no reader.
+  Series(StepContext& step, const sensors::Sensor& sensor, std::unique_ptr<readout::Probe> probe);
   Series(const Series&) = delete;
   Series& operator=(const Series&) = delete;
 
@@ -20,41 +39,42 @@ class Series {
   void run();
 
  private:
-  /// One tag's part in the present round.
+  /// A turn is one probe's part in the present round.
   struct Turn {
-    readout::Probe probe;
+    std::unique_ptr<readout::Probe> probe;
+    /// Each channel of the sensor has its metric here, or null if it is not measured.
+    std::vector<engine::Metric*> channels;
     std::optional<Duration> started;
     bool failed = false;
   };
 
+  void add(const sensors::Sensor& sensor, std::unique_ptr<readout::Probe> probe);
   readout::RecoveryPolicy policy();
   void run_round(std::uint64_t round);
   void await_slot();
   void wake_tags();
-  /// Runs `action` for each tag that has not failed in this round.
+  /// Runs `action` for each probe that has not failed in this round.
   template <typename Action>
   void in_turn(const Action& action);
-  void record(const readout::Sample& sample, Duration took);
+  void record(const Turn& turn, const readout::Measurement& sample, Duration took);
   void record_energy(Duration busy, Duration field_on);
   void record_totals();
 
   StepContext& step_;
-  readout::Session& session_;
-  bus::Clock& clock_;
-  const readout::Sampling sampling_;
-  const std::optional<Duration> period_;
-  const bool rests_;
-  const bool skips_;
-  readout::Recovery recovery_;
-  std::vector<Turn> turns_;
-  bool overlaps_ = false;
+  bus::Clock& clock_ = step_.rig().clock();
+  const readout::Sampling sampling_ = sampling_of(step_.args());
   std::optional<readout::Schedule> schedule_;
-  const Value& power_;
+  // Only a series on tags sets these.
+  readout::Session* session_ = nullptr;
+  std::optional<readout::Recovery> recovery_;
+  const Value* power_ = nullptr;
+  bool rests_ = false;
+  bool skips_ = false;
+  bool overlaps_ = false;
 
-  engine::Metric& temperature_;
-  engine::Metric* const pressure_;
-  engine::Metric& sample_time_;
-  /// The iterations of the round's first sample, and of the sample in hand.
+  std::vector<Turn> turns_;
+  engine::Metric* sample_time_ = nullptr;
+  /// These are the iterations of the round's first sample, and of the sample in hand.
   std::uint64_t first_ = 0;
   std::uint64_t iteration_ = 0;
   std::uint64_t taken_ = 0;

@@ -54,12 +54,13 @@ std::function<void(StepContext&)> on_each_tag(
   };
 }
 
-readout::Sample take_sample(StepContext& step, std::string_view step_name, std::optional<iso15693::Uid> uid,
-                            readout::Sampling sampling) {
+std::pair<double, bool> take_temperature(StepContext& step, std::string_view step_name) {
   readout::Session& session = session_of(step);
   readout::Recovery recovery(session, step.rig().clock(), recovery_policy(step));
-  return readout::Probe(session, recovery, std::string(step_name), session.resolve(step_name, uid), sampling)
-      .sample();
+  const iso15693::Uid uid = session.resolve(step_name, named_uid(step));
+  const auto [values, trusted] =
+      readout::TagProbe(session, recovery, std::string(step_name), uid, {}).sample();
+  return {values.at(session.sensor_type(uid).index_of("temperature")), trusted};
 }
 
 }  // namespace cellbench::steps

@@ -2,6 +2,14 @@
 
 namespace cellbench::steps {
 
+std::unique_ptr<sensors::Sampler> wired_sampler_of(StepContext& step, const sensors::Sensor& sensor,
+                                                   sensors::Sampling sampling) {
+  bench::Station& station = bench_of(step).station();
+  bus::I2cBus& bus = station.wired();
+  sensor.check_identity(bus);
+  return sensor.sampler(bus, station.clock(), station.ledger(), sensor.read_calibration(bus), sampling);
+}
+
 ntag5::WiredTag wired_tag_of(StepContext& step) {
   bench::Bench& bench = bench_of(step);
   const Value& section = bench.file()["wired"];

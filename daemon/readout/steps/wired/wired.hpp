@@ -1,12 +1,16 @@
-// What the steps on the wired I2C bus have in common.
+// The steps on the wired I2C bus have these in common.
 #pragma once
 
 #include "daemon/readout/steps/steps.hpp"
 #include "hil_adapters/chips/ntag5_wired/wired_tag.hpp"
+#include "hil_adapters/chips/sensors/sensor.hpp"
 
 namespace cellbench::steps {
 
-/// The tag at the bench file's `wired.tag_address`.
+/// Checks that the sensor is on the wired bus, and reads its calibration.
+std::unique_ptr<sensors::Sampler> wired_sampler_of(StepContext& step, const sensors::Sensor& sensor,
+                                                   sensors::Sampling sampling);
+/// Returns the tag at the bench file's `wired.tag_address`.
 ntag5::WiredTag wired_tag_of(StepContext& step);
 
 engine::Schema wired_area_argument();

@@ -8,6 +8,7 @@
 #include "reports/text.hpp"
 
 namespace cellbench::embedded {
+std::string_view palette();
 std::string_view page_style();
 }  // namespace cellbench::embedded
 
@@ -166,10 +167,10 @@ std::string page(std::string_view title, std::string_view body) {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <link rel="icon" href="data:,"><title>{}</title>
 <style>
-{}</style></head>
+{}{}</style></head>
 <body>{}</body></html>
 )",
-                     markup_text(title), embedded::page_style(), body);
+                     markup_text(title), embedded::palette(), embedded::page_style(), body);
 }
 
 }  // namespace cellbench::reports::html

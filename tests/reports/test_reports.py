@@ -92,6 +92,19 @@ def test_extreme_values_draw_without_errors(lab, browser):
     check_formats(folder)
 
 
+@pytest.mark.parametrize("media, scheme, dark", [("screen", "light", False), ("screen", "dark", True),
+                                                 ("print", "dark", False)])
+def test_the_page_follows_the_dark_mode_but_prints_light(lab, browser, media, scheme, dark):
+    open_report(browser, rebuilt(write_journal(lab.folder / "out", step("measure", []))))
+    emulate = "Emulation.setEmulatedMedia"
+    browser.driver.execute_cdp_cmd(
+        emulate, {"media": media, "features": [{"name": "prefers-color-scheme", "value": scheme}]})
+    text, paper = (int(browser.find("body")[0].value_of_css_property(name).split(",")[1])
+                   for name in ("color", "background-color"))
+    browser.driver.execute_cdp_cmd(emulate, {"media": "", "features": []})
+    assert (text - paper if dark else paper - text) > 150
+
+
 def test_hostile_names_stay_text(lab, browser):
     run = lab.run({"name": HOSTILE, "tags": [HOSTILE], "params": {"p": HOSTILE}, "steps": [
         *START_UP, {"sweep": {"v": [{"name": HOSTILE}, {"name": "b"}]}, "steps": [

@@ -6,7 +6,7 @@ const margin = {left: 58, right: 18, top: 10, bottom: 36};
 const dotsMax = 40;
 const colourCount = 5;
 
-export const seriesClass = (index) => `series-${index % colourCount}`;
+export const seriesClass = (index) => `c${index % colourCount}`;
 
 /** Round values within a range, about `wanted` of them, each with its label. */
 function roundTicks([low, high], wanted) {

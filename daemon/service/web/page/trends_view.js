@@ -30,7 +30,8 @@ function sourceFigure(trend, source, statistic, width) {
   return h('figure', {'data-source': source},
     h('figcaption', {class: 'row'},
       h('strong', {}, description), sourceBadge(source), h('span', {class: 'muted small'}, sourceMeaning(source)),
-      benches.map((bench, index) => h('span', {class: `state small ${seriesClass(index)}`}, bench))),
+      benches.map((bench, index) =>
+        h('span', {class: 'small'}, h('span', {class: `state ${seriesClass(index)}`}), bench))),
     chart({lines, width, height: 260, description, xTitle: 'job', xName: (index) => points[index] && `#${points[index].job}`}),
     h('p', {class: 'muted small'}, ranged && 'A bar runs from a job’s least value to its greatest. ',
       'A ring marks a job that did not pass, or samples that are untrusted or unverified.'));

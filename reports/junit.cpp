@@ -1,6 +1,7 @@
 // junit.xml, as GitLab and Jenkins read it.
 #include <algorithm>
 
+#include "hil_adapters/base/host_time.hpp"
 #include "reports/budget.hpp"
 #include "reports/published.hpp"
 #include "reports/text.hpp"
@@ -14,15 +15,6 @@ namespace {
 /// GitLab refuses a file of 30 MB. Past this size, the rest of each scenario becomes one case.
 constexpr std::size_t junit_detail_bytes = std::size_t{16} << 20;
 constexpr std::size_t junit_text_bytes_max = 16384;
-
-struct JunitCase {
-  std::string name;
-  Verdict verdict = Verdict::skipped;
-  std::optional<Failure> error;
-  std::string skip_reason;
-  Duration time{};
-  std::string output;
-};
 
 struct JunitTotals {
   std::uint64_t tests = 0;
@@ -93,68 +85,14 @@ std::string junit_measurements(const StepResult& step, Source source) {
 
 class JunitDocument {
  public:
-  explicit JunitDocument(const RunResult& run) : run_(run) {}
+  /// Each case's output starts with `preface`.
+  explicit JunitDocument(std::string preface = "") : preface_(std::move(preface)) {}
 
-  void add_scenario(const ScenarioResult& scenario) {
-    // Jenkins takes all before the last dot for a package, and sweep values hold dots.
-    std::string leaf = printable(scenario.id);
-    std::replace(leaf.begin(), leaf.end(), '.', '_');
-    begin_suite("cellbench." + leaf, scenario.info.file);
-    add_steps(scenario);
-    if (scenario.error) {
-      add_case({"(scenario)", scenario.error->blame == Blame::device ? Verdict::fail : Verdict::error,
-                scenario.error});
-    } else if (scenario.steps.empty()) {
-      const std::string& reason = scenario.info.skip_reason;
-      add_case({.name = "(scenario)", .skip_reason = reason.empty() ? "no step ran" : reason});
-    }
-    end_suite(scenario.id, scenario.untrusted);
-  }
-
-  /// Without this case, a run that failed between steps or ran nothing would look green.
-  void add_run_failure() {
-    begin_suite("cellbench.(run)", "");
-    add_case({"(run)", run_.verdict, run_.error});
-    end_suite("(run)", run_.untrusted);
-  }
-
-  void write(const std::filesystem::path& path) const {
-    AtomicFile file(path);
-    file.write("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-    file.write(fmt::format("<testsuites name=\"cellbench ({})\" {}>\n", to_string(run_.info.source),
-                           totals_.attributes()));
-    file.write(suites_);
-    file.write("</testsuites>\n");
-    file.commit();
-  }
-
- private:
-  void begin_suite(const std::string& classname, const std::string& file) {
+  void begin_suite(const std::string& classname, const std::string& file = "") {
     shared_attributes_ = fmt::format(R"(classname="{}")", markup_text(classnames_.claim(classname)));
     if (!file.empty()) shared_attributes_ += fmt::format(R"( file="{}")", markup_text(file));
     case_names_ = {};
     suite_totals_ = {};
-    cases_.clear();
-  }
-
-  void add_steps(const ScenarioResult& scenario) {
-    JunitCase rest{.name = "(further steps)", .skip_reason = "see steps.csv"};
-    std::uint64_t folded = 0;
-    for (const StepResult& step : scenario.steps) {
-      if (suites_.size() + cases_.size() < junit_detail_bytes) {
-        add_case({step.id, step.verdict, step.error, step.outcome.skip_reason, step.outcome.duration,
-                  junit_measurements(step, run_.info.source)});
-        continue;
-      }
-      ++folded;
-      rest.time += step.outcome.duration;
-      if (step.verdict > rest.verdict) rest.error = step.error;
-      rest.verdict = std::max(rest.verdict, step.verdict);
-    }
-    if (folded == 0) return;
-    rest.output = fmt::format("{} steps, with the worst of their verdicts: see steps.csv.\n{}", folded,
-                              scenario.untrusted ? untrusted_notice : "");
-    add_case(rest);
   }
 
   void add_case(const JunitCase& test) {
@@ -164,25 +102,31 @@ class JunitDocument {
     cases_ += fmt::format("    <testcase {} name=\"{}\" time=\"{:.6f}\">\n{}", shared_attributes_,
                           markup_text(case_names_.claim(printable(test.name))), to_seconds(test.time),
                           junit_outcome(test));
-    cases_ +=
-        fmt::format("      <system-out>source: {}. {}\n{}</system-out>\n    </testcase>\n",
-                    to_string(run_.info.source), source_notice(run_.info.source), junit_body(test.output));
+    cases_ += fmt::format("      <system-out>{}{}</system-out>\n    </testcase>\n", preface_,
+                          junit_body(test.output));
   }
 
-  void end_suite(const std::string& name, bool untrusted) {
-    suites_ += fmt::format(R"(  <testsuite name="{}" {} timestamp="{}">
-    <properties>
-      <property name="source" value="{}"/>
-      <property name="seed" value="{}"/>
-      <property name="untrusted" value="{}"/>
-    </properties>
-{}  </testsuite>
-)",
-                           markup_text(name), suite_totals_.attributes(), markup_text(run_.info.started),
-                           to_string(run_.info.source), run_.info.seed, untrusted, cases_);
+  void end_suite(const std::string& name, const std::string& started, const KeyValues& properties = {}) {
+    suites_ += fmt::format("  <testsuite name=\"{}\" {} timestamp=\"{}\">\n    <properties>\n",
+                           markup_text(name), suite_totals_.attributes(), markup_text(started));
+    for (const auto& [key, value] : properties)
+      suites_ += fmt::format("      <property name=\"{}\" value=\"{}\"/>\n", key, markup_text(value));
+    suites_ += fmt::format("    </properties>\n{}  </testsuite>\n", std::exchange(cases_, {}));
   }
 
-  const RunResult& run_;
+  std::size_t size() const { return suites_.size() + cases_.size(); }
+
+  void write(const std::string& name, const std::filesystem::path& path) const {
+    AtomicFile file(path);
+    file.write("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+    file.write(fmt::format("<testsuites name=\"{}\" {}>\n", markup_text(name), totals_.attributes()));
+    file.write(suites_);
+    file.write("</testsuites>\n");
+    file.commit();
+  }
+
+ private:
+  std::string preface_;
   JunitTotals totals_;
   JunitTotals suite_totals_;
   UniqueNames classnames_;
@@ -192,13 +136,66 @@ class JunitDocument {
   std::string suites_;
 };
 
+void add_junit_cases(JunitDocument& document, const ScenarioResult& scenario, Source source) {
+  JunitCase rest{.name = "(further steps)", .skip_reason = "see steps.csv"};
+  std::uint64_t folded = 0;
+  for (const StepResult& step : scenario.steps) {
+    if (document.size() < junit_detail_bytes) {
+      document.add_case({step.id, step.verdict, step.error, step.outcome.skip_reason, step.outcome.duration,
+                         junit_measurements(step, source)});
+      continue;
+    }
+    ++folded;
+    rest.time += step.outcome.duration;
+    if (step.verdict > rest.verdict) rest.error = step.error;
+    rest.verdict = std::max(rest.verdict, step.verdict);
+  }
+  rest.output = fmt::format("{} steps, with the worst of their verdicts: see steps.csv.\n{}", folded,
+                            scenario.untrusted ? untrusted_notice : "");
+  if (folded > 0) document.add_case(rest);
+  if (const std::optional<Failure>& error = scenario.error) {
+    document.add_case({"(scenario)", error->blame == Blame::device ? Verdict::fail : Verdict::error, error});
+  } else if (scenario.steps.empty()) {
+    const std::string& reason = scenario.info.skip_reason;
+    document.add_case({.name = "(scenario)", .skip_reason = reason.empty() ? "no step ran" : reason});
+  }
+}
+
 }  // namespace
 
+void write_junit(const std::string& suite, const std::vector<JunitCase>& cases,
+                 const std::filesystem::path& path) {
+  JunitDocument document;
+  document.begin_suite(suite);
+  for (const JunitCase& test : cases) document.add_case(test);
+  document.end_suite(suite, date_text(wall_ms()));
+  document.write(suite, path);
+}
+
 void write_junit(const RunResult& run, const std::filesystem::path& path) {
-  JunitDocument document(run);
-  for (const ScenarioResult& scenario : run.scenarios) document.add_scenario(scenario);
-  if (run.error) document.add_run_failure();
-  document.write(path);
+  const std::string source(to_string(run.info.source));
+  JunitDocument document(fmt::format("source: {}. {}\n", source, source_notice(run.info.source)));
+  const auto end_suite = [&](const std::string& name, bool untrusted) {
+    document.end_suite(name, run.info.started,
+                       {{"source", source},
+                        {"seed", std::to_string(run.info.seed)},
+                        {"untrusted", untrusted ? "true" : "false"}});
+  };
+  for (const ScenarioResult& scenario : run.scenarios) {
+    // Jenkins takes all before the last dot for a package, and sweep values hold dots.
+    std::string leaf = printable(scenario.id);
+    std::replace(leaf.begin(), leaf.end(), '.', '_');
+    document.begin_suite("cellbench." + leaf, scenario.info.file);
+    add_junit_cases(document, scenario, run.info.source);
+    end_suite(scenario.id, scenario.untrusted);
+  }
+  // Without this case, a run that failed between steps or ran nothing would look green.
+  if (run.error) {
+    document.begin_suite("cellbench.(run)");
+    document.add_case({"(run)", run.verdict, run.error});
+    end_suite("(run)", run.untrusted);
+  }
+  document.write("cellbench (" + source + ")", path);
 }
 
 }  // namespace cellbench::reports

@@ -33,7 +33,9 @@ std::string describe(const Fact& fact) {
   return name + (items.empty() ? "none" : items);
 }
 
-std::string describe(const Failure& failure) { return failure.code + ": " + failure.message; }
+std::string describe(const Failure& failure) {
+  return failure.code.empty() ? failure.message : failure.code + ": " + failure.message;
+}
 
 std::string describe(Duration time) { return describe_ms(to_ms(time)); }
 

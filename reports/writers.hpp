@@ -11,6 +11,19 @@
 
 namespace cellbench::reports {
 
+struct JunitCase {
+  std::string name;
+  Verdict verdict = Verdict::skipped;
+  std::optional<Failure> error;
+  std::string skip_reason;
+  Duration time{};
+  std::string output;
+};
+
+/// Writes one suite of cases that are no run's steps, such as the jobs of a batch.
+void write_junit(const std::string& suite, const std::vector<JunitCase>& cases,
+                 const std::filesystem::path& path);
+
 void write_report_json(const RunResult& run, const std::filesystem::path& path);
 void write_steps_csv(const RunResult& run, const std::filesystem::path& path);
 void write_junit(const RunResult& run, const std::filesystem::path& path);

@@ -76,6 +76,7 @@ def test_every_job_is_accounted_for_through_cancels_and_the_loss_of_a_node(clust
     assert sorted(noted(cluster, "held")) == sorted(set(jobs) - {withdrawn}), "each ran once"
     suite, = JUnitXml.fromfile(str(batch.folder / "junit.xml"))
     assert sorted(case.is_passed for case in suite) == [False] * 3 + [True] * 4
+    assert any(result.text.startswith("job_lost: lost: ") for case in suite for result in case.result)
 
 
 def test_a_lost_job_runs_again_if_asked_and_says_so(cluster, lab):

@@ -6,7 +6,7 @@
 #include "daemon/service/cluster/task.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "reports/folder.hpp"
-#include "reports/text.hpp"
+#include "reports/writers.hpp"
 
 namespace cellbench::cluster {
 namespace {
@@ -30,29 +30,16 @@ Json attempt_json(const Attempt& attempt) {
                        {"error", attempt.error_code.empty() ? Json() : error}});
 }
 
-std::string batch_junit(const std::vector<Entry>& entries) {
-  using reports::markup_text;
-  std::string cases;
-  int failures = 0;
-  int faults = 0;
-  for (const Entry& entry : entries) {
-    const Attempt& job = entry.now;
-    cases += fmt::format(R"(    <testcase classname="slurm" name="{}">)", markup_text(entry.folder));
-    if (const int status = status_of(job); status != 0) {
-      const bool failed = status == static_cast<int>(Blame::device);
-      ++(failed ? failures : faults);
-      cases += fmt::format(R"(<{} type="{}" message="{}: {}"/>)", failed ? "failure" : "error",
-                           markup_text(job.error_code), to_string(job.state),
-                           markup_text(job.error_message.empty() ? job.verdict : job.error_message));
-    }
-    cases += fmt::format("<system-out>source: {}; node: {}; bench: {}</system-out></testcase>\n",
-                         markup_text(job.source), markup_text(job.node), markup_text(job.bench));
-  }
-  return fmt::format(
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
-      "  <testsuite name=\"slurm\" tests=\"{}\" failures=\"{}\" errors=\"{}\">\n{}  "
-      "</testsuite>\n</testsuites>\n",
-      entries.size(), failures, faults, cases);
+reports::JunitCase junit_case(const Entry& entry) {
+  using reports::Verdict;
+  const Attempt& job = entry.now;
+  const std::string output = fmt::format("source: {}; node: {}; bench: {}", job.source, job.node, job.bench);
+  if (status_of(job) == 0) return {.name = entry.folder, .verdict = Verdict::pass, .output = output};
+  const std::string& reason = job.error_message.empty() ? job.verdict : job.error_message;
+  return {.name = entry.folder,
+          .verdict = status_of(job) == static_cast<int>(Blame::device) ? Verdict::fail : Verdict::error,
+          .error = reports::Failure{job.error_code, fmt::format("{}: {}", to_string(job.state), reason)},
+          .output = output};
 }
 
 }  // namespace
@@ -84,7 +71,9 @@ int batch_status(const std::vector<Entry>& entries) {
 
 void write_account(const std::vector<Entry>& entries, const std::filesystem::path& folder) {
   Json jobs = Json::array();
+  std::vector<reports::JunitCase> cases;
   for (const Entry& entry : entries) {
+    cases.push_back(junit_case(entry));
     Json& job = jobs.add(attempt_json(entry.now));
     job.add("name", entry.name);
     job.add("folder", entry.folder);
@@ -98,7 +87,7 @@ void write_account(const std::vector<Entry>& entries, const std::filesystem::pat
                               : status == 0                               ? "pass"
                               : status == static_cast<int>(Blame::device) ? "fail"
                                                                           : "error";
-  write_file(folder / "junit.xml", batch_junit(entries));
+  reports::write_junit("slurm", cases, folder / "junit.xml");
   write_file(folder / "jobs.json",
              Json::object({{"schema", account_schema}, {"verdict", verdict}, {"jobs", jobs}}).dump() + '\n');
 }

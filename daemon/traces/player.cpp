@@ -175,9 +175,8 @@ void Player::diverge(std::string_view now, std::string_view then) {
   const bool killed = next_.kind == EntryKind::end && reader_->unfinished();
   const std::string message = fmt::format(
       "the replay diverges in {}, at round trip {}, {:.6f} s (offset {} of the recording). This run would "
-      "{}. The "
-      "recorded run, in {}, {}. Replay with the scenarios, parameters and bench file ('{}') that were "
-      "recorded.",
+      "{}. The recorded run, in {}, {}. Replay with the scenarios, parameters and bench file ('{}') that "
+      "were recorded.",
       place_, transfers_, to_seconds(time_), reader_->offset(), now, recorded_place_,
       killed ? "was killed or lost power" : fmt::format("went on to {}", then), bench_name());
   throw Error(divergence_.emplace(errors::replay_diverged, message));

@@ -166,8 +166,7 @@ void fail_without_permission(const AdapterListing& adapter) {
   fail(errors::no_permission,
        "no permission to open the adapter at {}; add the udev rule SUBSYSTEM==\"usb\", "
        "ATTR{{idVendor}}==\"{:04x}\", ATTR{{idProduct}}==\"{:04x}\", GROUP=\"plugdev\", MODE=\"0664\", join "
-       "the "
-       "group plugdev, log in again and replug the adapter",
+       "the group plugdev, log in again and replug the adapter",
        adapter.node(), adapter.vendor_id, adapter.product_id);
 }
 

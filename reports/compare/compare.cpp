@@ -223,8 +223,7 @@ Comparison compare(const std::filesystem::path& base, const std::filesystem::pat
   if (before.info.source != after.info.source && !options.mixed_sources) {
     fail(errors::sources_differ,
          "the source of {} is {}, and that of {} is {}, so a difference would say nothing about your change. "
-         "To "
-         "compare them anyway, pass --mixed-sources.",
+         "To compare them anyway, pass --mixed-sources.",
          base.string(), to_string(before.info.source), fresh.string(), to_string(after.info.source));
   }
   check_patterns(before, options);

@@ -34,9 +34,8 @@ constexpr std::string_view job_tables_v1 = R"(
 
 constexpr std::string_view job_columns =
     "id, name, user, priority, candidates, reservation, queue_timeout_ms, run_timeout_ms, lease_ms, key, "
-    "digest, "
-    "bench, submitted_ms, started_ms, ended_ms, state, verdict, exit_status, error_code, error_message, "
-    "source";
+    "digest, bench, submitted_ms, started_ms, ended_ms, state, verdict, exit_status, error_code, "
+    "error_message, source";
 
 Job job_of(const store::Row& row) {
   auto cell = row.begin();

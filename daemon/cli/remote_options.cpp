@@ -6,6 +6,7 @@
 #include "daemon/cli/summary.hpp"
 #include "daemon/engine/files/quantity.hpp"
 #include "daemon/engine/files/words.hpp"
+#include "daemon/service/server/job.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "reports/folder.hpp"
 #include "reports/terminal.hpp"
@@ -149,7 +150,7 @@ Json follow_job(server::Remote& remote, server::JobId id, StopFlag& stop, bool o
 }
 
 int conclude_job(server::Remote& remote, const Json& job, const std::filesystem::path& folder) {
-  const int status = static_cast<int>(job["exit_status"].integer());
+  const int status = static_cast<int>(server::Outcome::reported(job).exit_status);
   bool explained = false;
   if (remote.download(job["id"].integer(), folder) > 0) {
     try {

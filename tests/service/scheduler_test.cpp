@@ -46,6 +46,20 @@ TEST_CASE_METHOD(Lab, "a job's times are the clock's, and each change is announc
   CHECK(states == std::vector<std::string>{"queued", "running", "finished"});
 }
 
+TEST_CASE_METHOD(Lab, "a result without an exit status is no pass, and neither is such a health check") {
+  Json silent = Json::parse(GENERATE("{}", R"({"exit_status": "0"})", R"({"exit_status": 256})"));
+  silent.add("whole", true);
+  silent.add("verdict", "pass");
+  const JobId id = submit();
+  finish("a", silent);
+  CHECK(state_of(id) == "finished worker_died");
+  CHECK(scheduler().job(id).outcome.verdict == "error");
+  CHECK(scheduler().job(id).outcome.exit_status == 3);
+  CHECK(task_of("a") == "check");
+  finish("a", silent);
+  CHECK(first_bench("state") == "unhealthy");
+}
+
 TEST_CASE_METHOD(Lab, "benches that share a lock take turns") {
   for (BenchPlan& bench : benches) bench.shared_lock = "adapter";
   start();

@@ -48,7 +48,7 @@ Launch::Launch(const Job& job, const LaunchSettings& settings, std::string slurm
 void Launch::stop(State state, ErrorCode code, std::string message) {
   if (stopped_) return;
   stopped_ = {state, code, std::move(message)};
-  since_ = server::steady_now();
+  since_ = steady_now();
   srun_.close_input();
   // Not once it runs: srun would answer with SIGKILL, and leave the field on.
   if (!attempt_.delivered) srun_.signal(SIGTERM);
@@ -94,7 +94,7 @@ void Launch::take(const Json& line) {
     if (stopped_ || attempt_.delivered) return;
     attempt_.delivered = true;
     attempt_.state = State::running;
-    since_ = server::steady_now();
+    since_ = steady_now();
     srun_.send(job_.task.json().dump() + '\n');
   } else if (event == "started") {
     attempt_.bench = line["bench"].text();
@@ -124,7 +124,7 @@ void Launch::store(const Json& piece) {
 }
 
 void Launch::keep_deadlines() {
-  const Duration passed = server::steady_now() - since_;
+  const Duration passed = steady_now() - since_;
   const auto exceeds = [&](Duration limit) { return limit != Duration::zero() && passed > limit; };
   if (stopped_) {
     const Duration grace = attempt_.delivered ? teardown_grace : withdrawal_grace;
@@ -144,10 +144,11 @@ void Launch::conclude() {
   const bool ran_out = !end_.is_null() && !end_["stopped"].flag() && !(stopped_ && attempt_.bench.empty());
   if (ran_out) {
     attempt_.state = State::finished;
-    attempt_.verdict = end_["verdict"].text();
-    attempt_.exit_status = static_cast<int>(end_["exit_status"].integer());
-    attempt_.error_code = end_["code"].text();
-    attempt_.error_message = end_["message"].text();
+    const server::Outcome outcome = server::Outcome::reported(end_);
+    attempt_.verdict = outcome.verdict;
+    attempt_.exit_status = static_cast<int>(outcome.exit_status);
+    attempt_.error_code = outcome.error_code;
+    attempt_.error_message = outcome.error_message;
   } else if (stopped_ && (deaf_ || !attempt_.delivered || !end_.is_null())) {
     attempt_.cut_short(stopped_->state, stopped_->code, stopped_->message);
   } else if (!attempt_.delivered) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <csignal>
+#include <utility>
 
 #include "daemon/engine/files/words.hpp"
 
@@ -35,6 +36,15 @@ Outcome Outcome::failed(const Error& error) {
   Outcome outcome = cut_short(JobState::finished, error.code(), error.what());
   outcome.verdict = "error";
   return outcome;
+}
+
+Outcome Outcome::reported(const Json& result) {
+  const Json& status = result["exit_status"];
+  if (status.kind() != Json::Kind::integer || !std::in_range<std::uint8_t>(status.integer()))
+    return failed(
+        Error(errors::worker_died, "the job's process gave no exit status, so its result is unknown."));
+  return {JobState::finished, result["verdict"].text(), status.integer(), result["code"].text(),
+          result["message"].text()};
 }
 
 Json Job::json() const {

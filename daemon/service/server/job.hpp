@@ -43,6 +43,8 @@ struct Outcome {
   static Outcome cut_short(JobState state, ErrorCode code, std::string message);
   /// For one that could not run at all.
   static Outcome failed(const Error& error);
+  /// Reads what another process says of a job's end. Without an exit status, that is an error of the bench.
+  static Outcome reported(const Json& result);
 };
 
 struct Job {

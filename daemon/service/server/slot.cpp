@@ -146,8 +146,7 @@ void Slot::start_own(Task task) {
 void Slot::ended(const Json& result, const std::string& fate) {
   stuck_ = false;
   if (task_ == Task::check) return checked(result, fate);
-  if (task_ == Task::job &&
-      (result.is_null() || result["exit_status"].integer() >= static_cast<int>(Blame::bench)))
+  if (task_ == Task::job && Outcome::reported(result).exit_status >= static_cast<int>(Blame::bench))
     suspect();
   if (job_ == 0) return;
   if (task_ == Task::job && !reason_) {
@@ -163,8 +162,8 @@ void Slot::checked(const Json& result, const std::string& fate) {
   std::string problem;
   if (result.is_null()) {
     problem = killed_ ? "the health check did not end in time" : "the health check's process " + fate;
-  } else if (result["exit_status"].integer() != 0) {
-    problem = fmt::format("{} [{}]", result["message"].text(), result["code"].text());
+  } else if (const Outcome outcome = Outcome::reported(result); outcome.exit_status != 0) {
+    problem = fmt::format("{} [{}]", outcome.error_message, outcome.error_code);
   }
   if (problem != problem_) {
     logging::warning("bench {} {}", plan_.name,
@@ -180,10 +179,7 @@ void Slot::checked(const Json& result, const std::string& fate) {
 
 void Slot::settle(const Json& result) {
   Outcome outcome = *std::exchange(reason_, {});
-  if (result["whole"].flag()) {
-    outcome = {JobState::finished, result["verdict"].text(), result["exit_status"].integer(),
-               result["code"].text(), result["message"].text()};
-  }
+  if (result["whole"].flag()) outcome = Outcome::reported(result);
   outcome.source = result["source"].text();
   salvages_ = 0;
   hooks_.job_ended(std::exchange(job_, 0), outcome, result["figures"]);

@@ -50,7 +50,7 @@ void TerminalProgress::erase_line() {
 
 void TerminalProgress::step_began(const ScenarioResult& scenario, const StepResult& step) {
   title_ = printable(scenario.id + " / " + step.id);
-  began_ = std::chrono::steady_clock::now();
+  began_ = steady_now();
   next_line_ = began_ + style_.delay;
 }
 
@@ -62,7 +62,7 @@ void TerminalProgress::warned(std::string_view message) {
 }
 
 void TerminalProgress::progressed(std::uint64_t done, std::uint64_t total) {
-  const auto now = std::chrono::steady_clock::now();
+  const auto now = steady_now();
   if (now < next_line_) return;
   next_line_ = now + style_.interval;
   std::string line = fmt::format("{}: {}", title_, done);

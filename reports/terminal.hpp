@@ -1,9 +1,9 @@
 #pragma once
 
-#include <chrono>
 #include <cstdio>
 #include <string>
 
+#include "hil_adapters/base/host_time.hpp"
 #include "reports/results.hpp"
 
 namespace cellbench::reports {
@@ -34,8 +34,8 @@ class TerminalProgress final : public Observer {
   std::FILE* stream_;
   Style style_;
   std::string title_;
-  std::chrono::steady_clock::time_point began_;
-  std::chrono::steady_clock::time_point next_line_;
+  Instant began_;
+  Instant next_line_;
   bool line_shown_ = false;
   std::size_t warnings_ = 0;
 };

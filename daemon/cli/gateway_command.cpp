@@ -33,14 +33,14 @@ class RecordSender {
 
  private:
   std::size_t send_some(gateway::Records records) {
-    for (const auto deadline = gateway::steady_now() + timeout_;;) {
+    for (const auto deadline = steady_now() + timeout_;;) {
       try {
         remote_.call("POST", "/v1/gateway/records", gateway::batch_json(records));
         acknowledged_ += records.size();
         return records.size();
       } catch (const Error& error) {
         if (error.code() != errors::spool_full) throw;
-        if (records.size() == 1 && gateway::steady_now() >= deadline) {
+        if (records.size() == 1 && steady_now() >= deadline) {
           fail(errors::spool_full,
                "the gateway's spool stays full. It has the first {} record(s). Send the files again later: "
                "the end system drops what it has.",

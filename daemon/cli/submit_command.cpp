@@ -69,8 +69,8 @@ int submit_scenarios(const Arguments& arguments) {
   const std::filesystem::path folder = prepared_folder(arguments);
   StopFlag& stop = stop_on_signals();
   // A signal waits a moment for the job's id, without which the job could not be cancelled.
-  remote.while_waiting([&stop, until = server::steady_now() + 2s] {
-    if (server::steady_now() > until) stop.check();
+  remote.while_waiting([&stop, until = steady_now() + 2s] {
+    if (steady_now() > until) stop.check();
   });
   return conclude_job(remote, follow_job(remote, submit(), stop, true), folder);
 }

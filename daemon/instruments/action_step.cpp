@@ -4,6 +4,7 @@
 #include "daemon/host/child_process.hpp"
 #include "daemon/instruments/actions_section.hpp"
 #include "daemon/readout/steps/steps.hpp"
+#include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::errors {
 inline constexpr ErrorCode action_failed{"action_failed", Blame::bench};
@@ -18,11 +19,11 @@ std::string last_line_of(std::string_view text) {
 }
 
 ExitStatus await_program(ChildProcess& program, const bench::ActionCall& call, StepContext& step) {
-  const auto start = std::chrono::steady_clock::now();
+  const auto start = steady_now();
   const Duration left = step.time_left().value_or(Duration::max());
   for (;; step.checkpoint()) {
     if (const std::optional<ExitStatus> status = program.wait(5ms)) return *status;
-    const Duration spent = std::chrono::steady_clock::now() - start;
+    const Duration spent = steady_now() - start;
     // A virtual clock has not seen this time pass. Sleeping lets its time-out end the step.
     if (spent > left) step.sleep(spent);
     if (spent > call.timeout) {

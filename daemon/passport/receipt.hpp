@@ -12,7 +12,6 @@ namespace cellbench::gateway {
 
 using http::Json;
 using Records = std::span<const Bytes>;
-using cellbench::Instant, cellbench::steady_now;
 
 inline constexpr std::size_t record_size_max = 8192;
 /// One HTTP request carries at most this many records.

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <chrono>
 #include <thread>
 
+#include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/bus/clock.hpp"
 #include "hil_adapters/virtual/bench.hpp"
 
@@ -20,13 +20,13 @@ class LiveBench {
 
   /// Also brings the models' clock up to date.
   Duration now() {
-    clock_.sleep_until(std::chrono::steady_clock::now() - start_);
+    clock_.sleep_until(steady_now() - start_);
     return clock_.now();
   }
   void wait_until(Duration instant) const { std::this_thread::sleep_until(start_ + instant); }
 
  private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  Instant start_ = steady_now();
   bus::VirtualClock clock_;
   sim::VirtualBench models_;
 };

@@ -7,6 +7,7 @@
 #include "daemon/cli/emulate/emulation.hpp"
 #include "daemon/cli/emulate/process.hpp"
 #include "daemon/readout/bench/virtual_section.hpp"
+#include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/s32k144/chip.hpp"
 #include "hil_adapters/s32k144/evaluation_board.hpp"
 #include "hil_adapters/s32k144/image.hpp"
@@ -43,8 +44,8 @@ void connect_tag(EvaluationBoard& board, const bench::BenchFile& file) {
 }
 
 void let_finish(emulate::ForegroundProgram& child) {
-  const auto deadline = std::chrono::steady_clock::now() + child_grace;
-  while (!child.wait(child_interval) && std::chrono::steady_clock::now() < deadline) {
+  const auto deadline = steady_now() + child_grace;
+  while (!child.wait(child_interval) && steady_now() < deadline) {
   }
 }
 

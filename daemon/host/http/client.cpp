@@ -4,6 +4,7 @@
 
 #include "daemon/host/http/network.hpp"
 #include "daemon/host/http/parser.hpp"
+#include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::http {
 namespace {
@@ -74,10 +75,10 @@ class Exchange {
  private:
   void wait() {
     // Counts polls as well as time, so that a process that was suspended looks again before it gives up.
-    const auto deadline = std::chrono::steady_clock::now() + client_.timeout;
+    const auto deadline = steady_now() + client_.timeout;
     for (int late_polls = 0; !std::exchange(arrived_, false);) {
       if (client_.while_waiting) client_.while_waiting();
-      if (std::chrono::steady_clock::now() > deadline && ++late_polls > 2) give_up("it stayed silent");
+      if (steady_now() > deadline && ++late_polls > 2) give_up("it stayed silent");
       loop_.run_one(client_poll_interval);
     }
   }

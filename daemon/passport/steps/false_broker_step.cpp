@@ -63,9 +63,9 @@ void run_false_broker(StepContext& step) {
   }
   gateway::MqttClient client(impostor, "gateway", "confirm", gateway::host_clock(), weakened);
   const gateway::WakeSignal wake;
-  for (const auto deadline = gateway::steady_now() + 60s; heard == 0 && !client.refused();) {
+  for (const auto deadline = steady_now() + 60s; heard == 0 && !client.refused();) {
     step.checkpoint();
-    if (gateway::steady_now() > deadline)
+    if (steady_now() > deadline)
       fail(errors::internal_error, "the gateway never reached the false broker: {}", client.problem());
     client.poll(1ms, wake);
     loop.run_one(1ms);

@@ -26,7 +26,7 @@ void run_gateway_load(StepContext& step) {
   firmware::Sample sample{.centidegrees = 2500};
   sample.cells.fill(37'000);
   const auto count = step.args()["count"].as<std::uint64_t>();
-  const gateway::Instant start = gateway::steady_now();
+  const Instant start = steady_now();
   repeat(step, [&](std::uint64_t block) {
     const ByteView mark = block < units.size() ? firmware::text_bytes("origin=synthetic\n") : ByteView{};
     batch.push_back(
@@ -34,7 +34,7 @@ void run_gateway_load(StepContext& step) {
     if (batch.size() == batch_size || block + 1 == count) part.offer(std::exchange(batch, {}));
   });
   part.deliver(checkpoint);
-  step.metric("throughput").add(0, static_cast<double>(count) / to_seconds(gateway::steady_now() - start));
+  step.metric("throughput").add(0, static_cast<double>(count) / to_seconds(steady_now() - start));
 }
 
 }  // namespace

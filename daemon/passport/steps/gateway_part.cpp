@@ -73,10 +73,10 @@ std::unique_ptr<gateway::Uplink> GatewayPart::own_uplink(std::string& way) {
   SystemRandom().fill(run);
   broker->topic += "/run-" + to_hex(run);
   intake_.emplace(*broker, end_system());
-  for (const auto deadline = gateway::steady_now() + options_.timeout; !intake_->ready();) {
+  for (const auto deadline = steady_now() + options_.timeout; !intake_->ready();) {
     bench_.stop().check();
     if (intake_->refused()) fail(errors::broker_refused, "{}", intake_->problem());
-    if (gateway::steady_now() > deadline) {
+    if (steady_now() > deadline) {
       const std::string problem = intake_->problem();
       fail(errors::broker_unreachable, "{}",
            problem.empty() ? fmt::format("the broker {} does not answer.", way) : problem);
@@ -159,13 +159,13 @@ void GatewayPart::offer(gateway::Records records) {
 
 bool GatewayPart::drain_to(std::size_t size, const std::function<void()>& checkpoint) {
   std::size_t before = SIZE_MAX;
-  gateway::Instant progress;
+  Instant progress;
   for (std::size_t now = gateway_->status().spooled; now > size; now = gateway_->status().spooled) {
     checkpoint();
     const bool shrank = now < std::exchange(before, now);
-    if (shrank) progress = gateway::steady_now();
+    if (shrank) progress = steady_now();
     if (gateway_->started()) {
-      if (gateway::steady_now() > progress + options_.timeout) return false;
+      if (steady_now() > progress + options_.timeout) return false;
       std::this_thread::sleep_for(gateway_poll_time);
       continue;
     }

@@ -11,11 +11,11 @@ namespace cellbench::steps {
 /// This notes when each record first reached each stage, by the host's clock. Any thread may use it.
 class HopClock {
  public:
-  using Times = std::map<gateway::Stage, gateway::Instant>;
+  using Times = std::map<gateway::Stage, Instant>;
   static constexpr std::size_t records_max = 10'000;
 
   void note(gateway::Stage stage, const gateway::Receipt& receipt) {
-    const gateway::Instant now = gateway::steady_now();
+    const Instant now = steady_now();
     const std::scoped_lock lock(mutex_);
     if (stage == gateway::Stage::offered && times_.size() < records_max &&
         places_.emplace(receipt, times_.size()).second)

@@ -61,10 +61,9 @@ void examine_benches(const Host& host, std::string scenario, Health& health) {
         {plan->name, std::move(*claim), folder, std::make_unique<ChildProcess>(slurm_command(words))});
     return true;
   };
-  const server::Instant deadline = server::steady_now() + check_time_max;
+  const Instant deadline = steady_now() + check_time_max;
   // Benches that share a lock start as the ones before them end.
-  for (waiting.remove_if(start); !running.empty() && server::steady_now() < deadline;
-       waiting.remove_if(start)) {
+  for (waiting.remove_if(start); !running.empty() && steady_now() < deadline; waiting.remove_if(start)) {
     std::vector<pollfd> waits;
     for (const Examination& each : running) each.run->watch(waits);
     wait_briefly(waits);

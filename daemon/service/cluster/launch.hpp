@@ -58,7 +58,7 @@ class Launch {
   std::filesystem::path folder_;
   Attempt& attempt_;
   ChildProcess srun_;
-  server::Instant since_ = server::steady_now();  ///< The launch, the greeting or the stop.
+  Instant since_ = steady_now();  ///< The launch, the greeting or the stop.
   std::optional<Cause> stopped_;
   bool deaf_ = false;  ///< Its output could not be used, and the rest is dropped.
   std::string remote_folder_;

@@ -59,13 +59,13 @@ class Uplink {
 };
 
 Task receive_task(const StopFlag& stop) {
-  const server::Instant deadline = server::steady_now() + task_wait_max;
+  const Instant deadline = steady_now() + task_wait_max;
   std::string line;
   std::array<char, 65536> piece;
   while (!line.ends_with('\n')) {
     stop.check();
     pollfd input{STDIN_FILENO, POLLIN, 0};
-    if (poll(&input, 1, 1000) <= 0 && server::steady_now() < deadline) continue;
+    if (poll(&input, 1, 1000) <= 0 && steady_now() < deadline) continue;
     const ssize_t count = input.revents != 0 ? read(STDIN_FILENO, piece.data(), piece.size()) : 0;
     if (count <= 0 || line.size() > task_bytes_max)
       fail(errors::bad_usage, "no task came. Only `cellbench slurm` itself starts `work`.");

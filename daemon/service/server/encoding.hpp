@@ -12,8 +12,6 @@ namespace cellbench::server {
 
 using http::Json;
 
-using cellbench::Instant, cellbench::steady_now;
-
 /// As 2025-01-31T12:00:00.000Z; null for 0.
 Json time_json(std::int64_t time_ms);
 /// Null for an empty text.

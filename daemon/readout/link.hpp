@@ -26,8 +26,7 @@ class Safeguards {
   virtual void make_safe(FieldState& field, std::string why);
 };
 
-/// This keeps the field's state, and which tag is selected. An epoch is one stretch of time with the field
-/// on.
+/// This keeps the field and the selected tag. An epoch is one stretch of time with the field on.
 class FieldState {
  public:
   FieldState(iso15693::Transceiver& transceiver, bus::Clock& bench_clock, bus::Ledger& bench_ledger,

@@ -40,8 +40,7 @@ class Session {
                                 std::optional<ntag5::Addressing> addressing = {});
   PoweredTag harvest(const Supply& supply = {}, std::optional<Uid> uid = {});
   MasterTag init_tag(std::optional<Uid> uid = {});
-  /// Waits out the sensor's start-up, checks its identity and reads its calibration. `type` must outlive
-  /// this.
+  /// Waits for the sensor, checks its identity and reads its calibration. `type` must outlive the session.
   const TagSensor& init_sensor(const sensors::Sensor& type, std::optional<Uid> uid = {});
   /// This reads nothing if the tag is trusted and its calibration is `listed`, or was read earlier.
   const TagSensor& init_sensor_cached(const sensors::Sensor& type, Uid uid, std::optional<Bytes> listed);

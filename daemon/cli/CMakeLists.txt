@@ -1,6 +1,4 @@
 cellbench_library(cli USES service battery instruments PRIVATE CLI11::CLI11)
-cellbench_collect(cli SUFFIX _command NAMESPACE cellbench::cli TYPE Command FUNCTION all_commands
-                  HEADER daemon/cli/command.hpp)
 # CLI11 is slow to optimise and runs once.
 set_source_files_properties(parser.cpp PROPERTIES COMPILE_OPTIONS -O0)
 

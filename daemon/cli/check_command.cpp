@@ -1,17 +1,16 @@
 #include <algorithm>
 
 #include "daemon/battery/model/cell_file.hpp"
+#include "daemon/cli/features.hpp"
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/run.hpp"
-#include "daemon/instruments/actions_section.hpp"
-#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::cli {
 namespace {
 
 bool is_bench_key(std::string_view name) {
-  const std::vector<engine::Schema>& keys = bench::bench_declaration().children;
+  const std::vector<engine::Schema>& keys = catalogue().bench_keys.children;
   return std::any_of(keys.begin(), keys.end(),
                      [&](const engine::Schema& key) { return engine::same_word(key.name, name); });
 }
@@ -20,7 +19,7 @@ bool is_bench_key(std::string_view name) {
 /// their key is mistyped.
 bool looks_like_bench(const engine::Node& document) {
   if (!document.is_map() || document.children.empty() || document.find("steps") != nullptr) return false;
-  if (document.find("reader") != nullptr) return true;
+  if (document.find("reader") != nullptr || document.find("devices") != nullptr) return true;
   return std::none_of(document.children.begin(), document.children.end(), [](const engine::Node& entry) {
     return (entry.is_list() && !is_bench_key(entry.key)) || entry.key == "params";
   });
@@ -40,12 +39,11 @@ int check_files(const Arguments& arguments) {
         continue;
       }
       if (looks_like_bench(document)) {
-        fmt::print("{}: ok, bench '{}'\n", path, bench::BenchFile(document).name());
+        fmt::print("{}: ok, bench '{}'\n", path, bench::BenchFile(catalogue(), document).name());
         continue;
       }
-      scenarios.push_back(engine::read_scenario(document, steps::catalogue(), overrides));
-      bench::check_setups({scenarios.back()}, bench_file);
-      bench::check_actions({scenarios.back()}, bench_file);
+      scenarios.push_back(engine::read_scenario(document, catalogue(), overrides));
+      bench::check_on_bench({scenarios.back()}, bench_file);
       fmt::print("{}: ok, scenario '{}'\n", path, scenarios.back().name);
     } catch (const Error& error) {
       status = report_error(error);

@@ -44,6 +44,12 @@ int report_error(const Error& error) {
   return static_cast<int>(error.code().blame);
 }
 
+Command battery_command(), ca_command(), campaign_command(), check_command(), compare_command(),
+    decode_command(), doctor_command(), emulate_command(), gateway_command(), jobs_command(), log_command(),
+    reference_command(), report_command(), reserve_command(), run_command(), schema_command(),
+    serve_command(), signature_command(), slurm_command(), steps_command(), submit_command(), tag_command(),
+    token_command();
+
 Command program() {
   return {.name = "cellbench",
           .summary = "A hardware-in-the-loop bench for NFC sensor readout in battery management systems.",
@@ -52,7 +58,12 @@ Command program() {
               "Without --bench everything runs on the built-in virtual bench.\n\n"
               "Exit status: 0 passed; 1 a limit was missed, or the device under test failed or was\n"
               "rejected; 2 bad file or usage; 3 the bench itself failed; 128 + signal when stopped.",
-          .subcommands = all_commands()};
+          .subcommands = {battery_command(), ca_command(),        campaign_command(), check_command(),
+                          compare_command(), decode_command(),    doctor_command(),   emulate_command(),
+                          gateway_command(), jobs_command(),      log_command(),      reference_command(),
+                          report_command(),  reserve_command(),   run_command(),      schema_command(),
+                          serve_command(),   signature_command(), slurm_command(),    steps_command(),
+                          submit_command(),  tag_command(),       token_command()}};
 }
 
 }  // namespace cellbench::cli

@@ -48,9 +48,6 @@ struct Command {
   std::vector<Command> subcommands;
 };
 
-/// One for each file NAME_command.cpp in this folder.
-std::vector<Command> all_commands();
-
 /// The program itself, with every command below it.
 Command program();
 

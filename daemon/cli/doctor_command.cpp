@@ -2,6 +2,7 @@
 #include <filesystem>
 
 #include "daemon/cli/command.hpp"
+#include "daemon/cli/features.hpp"
 #include "daemon/engine/bench/bench_file.hpp"
 #include "daemon/readout/doctor/output.hpp"
 #include "hil_adapters/base/files.hpp"
@@ -24,10 +25,11 @@ void check_doctor_usage(const Arguments& arguments) {
 }
 
 bench::BenchFile bench_to_examine(const Arguments& arguments, const std::vector<doctor::Adapter>& adapters) {
-  if (arguments.has("--bench")) return bench::BenchFile::load(arguments.text("--bench"));
+  if (arguments.has("--bench")) return bench::BenchFile::load(catalogue(), arguments.text("--bench"));
   const std::string reader =
       arguments.has("--adapter") ? arguments.text("--adapter") : doctor::only_adapter(adapters);
-  return bench::BenchFile(engine::parse_document(doctor::plain_bench_file(reader, arguments.text("--wired")),
+  return bench::BenchFile(catalogue(),
+                          engine::parse_document(doctor::plain_bench_file(reader, arguments.text("--wired")),
                                                  "the command line"));
 }
 
@@ -57,7 +59,8 @@ int run_doctor(const Arguments& arguments) {
     std::fflush(stdout);
   };
   const doctor::Request request{uid_to_follow(arguments),
-                                [&](const doctor::Check& check) { say(doctor::check_text(check)); }};
+                                [&](const doctor::Check& check) { say(doctor::check_text(check)); },
+                                arguments.text("--device")};
   const std::vector<doctor::Adapter> adapters = doctor::find_adapters();
   say(doctor::adapters_text(adapters));
   if (arguments.has("--list")) {
@@ -87,6 +90,7 @@ Command doctor_command() {
       .options = {{"--bench", "FILE", "Check the bench that this file describes"},
                   {"--adapter", "NAME", "The reader's adapter: a URL, a spidev node, `virtual` or `none`"},
                   {"--wired", "NAME", "Also check a wired I2C bus: a URL or an i2c-dev node"},
+                  {"--device", "NAME", "The reader to check, if the bench file has several"},
                   {"--uid", "HEX", "The tag to follow, if there are several (default: the first)"},
                   {"--list", "", "Only list the adapters, which disturbs none"},
                   {"--json", "", "Print JSON instead of text"},

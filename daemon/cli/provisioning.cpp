@@ -4,7 +4,7 @@
 
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/files/encoding.hpp"
-#include "daemon/readout/bench/station.hpp"
+#include "daemon/readout/bench/reader_device.hpp"
 #include "daemon/readout/bench/trust_section.hpp"
 #include "hil_adapters/base/files.hpp"
 
@@ -25,6 +25,7 @@ std::optional<iso15693::Uid> uid_given_as(const Arguments& arguments, const std:
 
 std::vector<Option> with_tag_options(std::vector<Option> own) {
   own.push_back(bench_option());
+  own.push_back({"--device", "NAME", "Which reader, if the bench has several"});
   own.push_back({"--uid", "HEX", "Which tag, if several are in the field"});
   return own;
 }
@@ -43,10 +44,13 @@ int work_on_tag(const Arguments& arguments, const std::function<int(provision::P
   policy.privacy = policy.privacy || reveal;
   if (file.is_virtual()) fmt::print(stderr, "This is a virtual tag, made anew for each command.\n");
 
-  std::optional<bench::Lock> shared_equipment;
-  if (file["lock"].present()) shared_equipment.emplace(file["lock"].text());
-  bench::Station station(file, 1, stop_on_signals());
-  provision::ProvisionedTag tag(station.air(), station.clock(), station.ledger(), std::move(policy), uid);
+  reports::Recorder unused;
+  unused.begin_run({});
+  bench::Bench bench(file, 1, stop_on_signals(), unused);
+  bench.start();
+  auto& reader = bench.device<bench::ReaderDevice>(arguments.text("--device"));
+  reader.begin_scenario();
+  provision::ProvisionedTag tag(reader.air(), bench.clock(), bench.ledger(), std::move(policy), uid);
   return work(tag);
 }
 

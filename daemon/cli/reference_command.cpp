@@ -1,7 +1,7 @@
 #include "daemon/battery/model/cell_file.hpp"
 #include "daemon/cli/command.hpp"
+#include "daemon/cli/features.hpp"
 #include "daemon/cli/manual.hpp"
-#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::cli {
 namespace {
@@ -10,12 +10,12 @@ int print_reference(const Arguments& arguments) {
   const std::string page = arguments.text("PAGE");
   if (page == "steps") {
     fmt::print("# Steps\n\n`cellbench reference steps` writes this page from the steps' declarations.\n\n{}",
-               engine::markdown_reference(steps::catalogue()));
+               engine::markdown_reference(catalogue()));
   } else if (page == "bench-keys") {
     fmt::print(
         "# Bench file keys\n\n`cellbench reference bench-keys` writes this page from their "
         "declarations.\n\n{}",
-        engine::markdown_table(bench::bench_declaration()));
+        engine::bench_reference(catalogue()));
   } else if (page == "cell-keys") {
     fmt::print(
         "# Cell file keys\n\n`cellbench reference cell-keys` writes this page from their declarations.\n\n{}",

@@ -10,8 +10,8 @@ namespace {
 
 std::unique_ptr<traces::Capture> chosen_capture(const Arguments& arguments, const bench::BenchFile& file,
                                                 StopFlag& stop) {
-  for (const char* option : {"--record", "--replay"}) {
-    if (arguments.has(option)) bench::check_recordable(file, option);
+  for (const char* option : {"--record", "--replay", "--trace"}) {
+    if (arguments.has(option)) traces::check_capturable(file, option);
   }
   if (!arguments.has("--replay")) {
     if (!arguments.has("--trace") && !arguments.has("--record")) return nullptr;
@@ -31,7 +31,7 @@ std::unique_ptr<traces::Capture> chosen_capture(const Arguments& arguments, cons
 int run_scenarios(const Arguments& arguments) {
   const bench::BenchFile file = chosen_bench(arguments);
   const std::vector<engine::Scenario> scenarios = chosen_scenarios(arguments);
-  bench::check_setups(scenarios, file);
+  bench::check_on_bench(scenarios, file);
   StopFlag& stop = stop_on_signals();
   const std::unique_ptr<traces::Capture> capture = chosen_capture(arguments, file, stop);
   std::uint64_t seed = chosen_seed(arguments);

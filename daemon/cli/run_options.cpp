@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "daemon/cli/features.hpp"
 #include "daemon/engine/scenario/shipped.hpp"
-#include "daemon/readout/steps/steps.hpp"
 #include "hil_adapters/base/host_time.hpp"
 #include "reports/folder.hpp"
 
@@ -27,8 +27,9 @@ std::filesystem::path new_results_folder() {
 Option bench_option() { return {"--bench", "FILE", "The bench file (default: the built-in virtual bench)"}; }
 
 bench::BenchFile chosen_bench(const Arguments& arguments) {
-  return arguments.has("--bench") ? bench::BenchFile::load(engine::located(arguments.text("--bench")))
-                                  : bench::BenchFile();
+  return arguments.has("--bench")
+             ? bench::BenchFile::load(catalogue(), engine::located(arguments.text("--bench")))
+             : bench::BenchFile(catalogue());
 }
 
 Option set_option() {
@@ -59,7 +60,7 @@ engine::Filter chosen_filter(const Arguments& arguments) {
 
 std::vector<engine::Scenario> chosen_scenarios(const Arguments& arguments, const engine::SharedFiles& files) {
   return engine::filtered(engine::load_scenarios(engine::scenario_files(arguments.list("SCENARIO")),
-                                                 steps::catalogue(), arguments.list("--set"), files),
+                                                 catalogue(), arguments.list("--set"), files),
                           chosen_filter(arguments));
 }
 

@@ -1,14 +1,14 @@
 #include "daemon/battery/model/cell_file.hpp"
 #include "daemon/cli/command.hpp"
-#include "daemon/readout/steps/steps.hpp"
+#include "daemon/cli/features.hpp"
 #include "reports/schema.hpp"
 
 namespace cellbench::cli {
 namespace {
 
 std::string schema_of(const std::string& kind) {
-  if (kind == "scenario") return engine::json_schema(steps::catalogue());
-  if (kind == "bench") return engine::json_schema(bench::bench_declaration());
+  if (kind == "scenario") return engine::json_schema(catalogue());
+  if (kind == "bench") return engine::bench_json_schema(catalogue());
   if (kind == "cell") return engine::json_schema(battery::cell_declaration());
   if (kind == "report") return std::string(reports::report_schema());
   fail(errors::bad_usage, "there is no schema '{}'. Ask for scenario, bench, cell or report.", kind);

@@ -1,3 +1,4 @@
+#include "daemon/cli/features.hpp"
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/service/server/daemon.hpp"
 #include "daemon/service/server/scenario_library.hpp"
@@ -13,7 +14,8 @@ constexpr std::uint64_t served_count_max = 1'000'000'000;
 server::Settings served_settings(const Arguments& arguments) {
   if (arguments.text("--state").empty())
     fail(errors::bad_usage, "--state is required: the folder for the queue and the results.");
-  server::Settings settings{.state = arguments.text("--state"),
+  server::Settings settings{.catalogue = &catalogue(),
+                            .state = arguments.text("--state"),
                             .tls = {arguments.text("--tls-cert"), arguments.text("--tls-key")},
                             .scenarios = arguments.text("--scenarios", server::shipped_scenarios()),
                             .health_check = arguments.text("--health-check"),
@@ -80,7 +82,7 @@ Command serve_command() {
                   {"--uplink", "FILE", "A bench file whose `gateway` section names the broker of those two"},
                   {"--worker", "BENCH", "Internal: marks the processes that the server starts"}},
       .run = [](const Arguments& arguments) {
-        if (arguments.has("--worker")) return server::work();
+        if (arguments.has("--worker")) return server::work(catalogue());
         server::serve(served_settings(arguments));
         return 0;
       }};

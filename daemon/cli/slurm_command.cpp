@@ -1,3 +1,4 @@
+#include "daemon/cli/features.hpp"
 #include "daemon/cli/slurm_jobs.hpp"
 #include "daemon/service/cluster/health.hpp"
 #include "daemon/service/cluster/host.hpp"
@@ -16,7 +17,7 @@ int print_slurm_lines(const Arguments& arguments) {
   std::string lines;
   for (const std::string& node :
        arguments.has("--node") ? arguments.list("--node") : std::vector{cluster::this_node()}) {
-    const cluster::Host host(node, chosen_bench_folder(arguments));
+    const cluster::Host host(catalogue(), node, chosen_bench_folder(arguments));
     const std::uint64_t cpus = arguments.integer("--cpus", host.places(), host.places(), cpus_max);
     lines += (file == "gres.conf" ? host.resource_line() : host.node_line(cpus)) + '\n';
   }
@@ -27,8 +28,8 @@ int print_slurm_lines(const Arguments& arguments) {
 int check_slurm_node(const Arguments& arguments) {
   const StopFlag& stop = stop_on_signals();
   const std::string node = arguments.text("--node", cluster::this_node());
-  const cluster::Health health =
-      cluster::check_host(node, chosen_bench_folder(arguments), arguments.text("--health-check"));
+  const cluster::Health health = cluster::check_host(catalogue(), node, chosen_bench_folder(arguments),
+                                                     arguments.text("--health-check"));
   stop.check();
   for (const std::string& name : health.passed) fmt::print("{}: ok\n", reports::printable(name));
   for (const std::string& name : health.busy)
@@ -73,7 +74,7 @@ Command slurm_command() {
            .summary = "Internal: what srun starts on a node",
            .options = {bench_folder_option()},
            .run = [](const Arguments& arguments) {
-             return cluster::work_on_node(chosen_bench_folder(arguments));
+             return cluster::work_on_node(catalogue(), chosen_bench_folder(arguments));
            }}}};
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "daemon/cli/campaign_command.hpp"
+#include "daemon/cli/features.hpp"
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/scenario/shipped.hpp"
@@ -106,7 +107,7 @@ int run_on_slurm(const Arguments& arguments) {
       if (each.params.find(engine::parse_overrides({assignment}).front().name) != nullptr)
         task.order.assignments.push_back(assignment);
     }
-    task.order.collect_files();
+    task.order.collect_files(catalogue());
     for (std::uint64_t round = 0; round < repeats; ++round, ++task.order.seed)
       jobs.push_back({each.name, task, features_for(each, task)});
   }
@@ -123,15 +124,15 @@ cluster::Task campaign_task(const Arguments& arguments) {
   cluster::Task task{.order = {.scenarios = {engine::located(arguments.text("SCENARIO")).string()},
                                .assignments = arguments.list("--set"),
                                .seed = chosen_seed(arguments)}};
-  bench::BenchFile file;
+  bench::BenchFile file(catalogue());
   if (arguments.has("--bench")) {
     const std::string path = engine::located(arguments.text("--bench"));
     const auto collector = std::make_shared<engine::CollectingFiles>();
-    file = bench::BenchFile(engine::load_document(path, collector));
+    file = bench::BenchFile(catalogue(), engine::load_document(path, collector));
     task.own_bench = {.scenarios = {path}, .files = collector->bundle()};
   }
   const campaign::Subject checked(task.order.scenarios.front(), task.order.assignments, file);
-  task.order.collect_files();
+  task.order.collect_files(catalogue());
   return task;
 }
 

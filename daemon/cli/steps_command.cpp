@@ -1,14 +1,14 @@
 #include <algorithm>
 
 #include "daemon/cli/command.hpp"
+#include "daemon/cli/features.hpp"
 #include "daemon/engine/files/words.hpp"
-#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::cli {
 namespace {
 
 int explain_steps(const Arguments& arguments) {
-  std::vector<engine::StepType> all = steps::catalogue().steps;
+  std::vector<engine::StepType> all = catalogue().steps;
   std::sort(all.begin(), all.end(), [](const auto& a, const auto& b) { return a.name < b.name; });
   if (!arguments.has("STEP")) {
     for (const engine::StepType& step : all) {

@@ -1,5 +1,6 @@
 #include <charconv>
 
+#include "daemon/cli/features.hpp"
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/cli/run_options.hpp"
 #include "daemon/service/server/job_spec.hpp"
@@ -31,7 +32,7 @@ server::Json submission_of(const Arguments& arguments) {
                         .record = arguments.has("--record")};
   for (const std::filesystem::path& file : engine::scenario_files(arguments.list("SCENARIO")))
     order.scenarios.push_back(file.string());
-  order.collect_files();
+  order.collect_files(catalogue());
 
   server::Json body = order.json();
   body.add("name", arguments.text("--label"));

@@ -8,36 +8,14 @@
 #include <string_view>
 #include <vector>
 
-#include "daemon/engine/files/value.hpp"
-#include "hil_adapters/bus/clock.hpp"
-#include "hil_adapters/bus/ledger.hpp"
+#include "daemon/engine/bench/bench_file.hpp"
 #include "reports/events.hpp"
 
+namespace cellbench::bench {
+class Bench;
+}
+
 namespace cellbench::engine {
-
-/// What the runner needs of a bench.
-class Rig {
- public:
-  virtual ~Rig() = default;
-
-  /// Gets ready for a scenario. `setup` is a map of the Catalogue's sections that the scenario has,
-  /// already checked, and empty if it has none. Returns why it cannot run on this bench, or nothing.
-  virtual std::optional<std::string> begin_scenario(const Node& setup) = 0;
-  /// Leaves the bench safe. It follows every begin_scenario, also one that threw or gave a reason to
-  /// skip, and the stop flag is clear while it runs.
-  virtual void end_scenario() = 0;
-  /// Follows each step that did not throw. An Error from here is that step's.
-  virtual void after_step() {}
-  /// Whether results are now from a device that failed authentication. Asked for every sample.
-  virtual bool untrusted() const { return false; }
-
-  /// What the bench has, for `requires`. It needs no open bench.
-  virtual std::vector<std::string> capabilities() const { return {}; }
-
-  /// Both are asked for anew after each successful begin_scenario, and must then last until end_scenario.
-  virtual bus::Clock& clock() = 0;
-  virtual const bus::Ledger& ledger() const = 0;
-};
 
 struct MetricType {
   std::string name;
@@ -51,7 +29,7 @@ class Metric {
  public:
   virtual ~Metric() = default;
   /// `value` is in the declared unit, and is stamped with the bench's time. It is also marked untrusted
-  /// while the Rig says so.
+  /// while a device says so.
   virtual void add(std::uint64_t iteration, double value, reports::Quality quality = {}) = 0;
 };
 
@@ -62,7 +40,23 @@ class StepContext {
   /// Read a file that a `schema::path` names with Value::content, here and in StepType::check. Never open it
   /// yourself: the scenario may have come from another host, with its files in a bundle.
   virtual const Value& args() const = 0;
-  virtual Rig& rig() = 0;
+  virtual bench::Bench& bench() = 0;
+  /// Opens the device with this interface that the argument `device` names, or else the one that fits. Fails
+  /// with `not_on_bench`. The step's samples carry the name of the first device that it asked for.
+  template <typename Interface>
+  Interface& device() {
+    return dynamic_cast<Interface&>(*devices(Interface::interface, false).front());
+  }
+  /// Gives the device that is named, or else each one with the interface, which may be none.
+  template <typename Interface>
+  std::vector<Interface*> every_device() {
+    std::vector<Interface*> all;
+    for (bench::Device* each : devices(Interface::interface, true))
+      all.push_back(&dynamic_cast<Interface&>(*each));
+    return all;
+  }
+  /// The samples that follow carry this UID.
+  virtual void set_tag(const std::string& uid) = 0;
   /// One that the step declared. Ask once, outside the loop; it lasts as long as the step.
   virtual Metric& metric(std::string_view name) = 0;
   /// Something found out, such as a UID.
@@ -78,6 +72,9 @@ class StepContext {
   virtual void sleep(Duration time) = 0;
   /// Until the nearest time-out, if one applies: for waits that the bench's clock does not see.
   virtual std::optional<Duration> time_left() const = 0;
+
+ private:
+  virtual std::vector<bench::Device*> devices(std::string_view interface, bool every) = 0;
 };
 
 struct StepType {
@@ -95,34 +92,22 @@ struct StepType {
   std::function<std::string(const Value& args)> required_for;
   /// Optional: what the declarations cannot say, checked when the file is loaded. Use Value::fail.
   std::function<void(const Value& args)> check;
+  /// Optional: what only the bench file can say, checked before the run. Use Value::fail.
+  std::function<void(const Value& args, const bench::BenchFile&)> check_on_bench;
   std::function<void(StepContext&)> run;
   /// Its duration is taken by the host's clock, and marked so: for work that a virtual clock cannot see.
   bool wall_clock = false;
+  /// Without the argument `device`, the step works on each device that fits.
+  bool on_every_device = false;
+  /// The interfaces of the devices that this argument may name. Catalogue::add_steps sets them.
+  std::vector<std::string> interfaces;
 };
 
 /// The argument that `- step: value` gives: the only required one, or the first if none is required. Else
 /// null.
 const Schema* main_argument(const StepType& step);
 
-/// What scenario files may use.
-struct Catalogue {
-  std::vector<StepType> steps;
-  /// More top-level keys, for a scenario's own set-up. They go to Rig::begin_scenario.
-  std::vector<Schema> sections;
-  /// What `expect_failure` may name.
-  std::vector<std::string> error_codes;
-  /// Capabilities beyond those that steps require, to catch slips in `requires`. "action:" is a family.
-  std::vector<std::string> capabilities;
-};
-
-/// The name of every ErrorCode in the program. The build collects them.
-std::vector<std::string> all_error_codes();
-
 /// A step's summary, arguments and metrics, for the terminal.
 std::string help_text(const StepType& step);
-/// The same for every step, as Markdown with one second-level heading each.
-std::string markdown_reference(const Catalogue& catalogue);
-/// The JSON Schema of a scenario file.
-std::string json_schema(const Catalogue& catalogue);
 
 }  // namespace cellbench::engine

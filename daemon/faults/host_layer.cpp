@@ -4,8 +4,9 @@
 
 namespace cellbench::faults {
 
-HostLayer::HostLayer(bench::Station& station, const StopFlag& stop, Disturbed disturbed)
-    : Layer(std::move(disturbed)), air_(station.air()), clock_(station.clock()), stop_(stop) {
+HostLayer::HostLayer(bench::ReaderDevice& reader, bus::Clock& clock, const StopFlag& stop,
+                     Disturbed disturbed)
+    : Layer(std::move(disturbed)), air_(reader.air()), clock_(clock), stop_(stop) {
   air_.route(this);
 }
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "daemon/faults/layer.hpp"
-#include "daemon/readout/bench/station.hpp"
+#include "daemon/readout/bench/reader_device.hpp"
 
 namespace cellbench::faults {
 
@@ -11,7 +11,7 @@ namespace cellbench::faults {
 /// exchanges count at the time of its start.
 class HostLayer final : public Layer, private iso15693::Transceiver {
  public:
-  HostLayer(bench::Station& station, const StopFlag& stop, Disturbed disturbed);
+  HostLayer(bench::ReaderDevice& reader, bus::Clock& clock, const StopFlag& stop, Disturbed disturbed);
   ~HostLayer() override;
 
   void synchronise() override;

@@ -26,12 +26,13 @@ Injector::~Injector() {
 Layer& Injector::layer(Site site) {
   std::unique_ptr<Layer>& slot = layers_.at(static_cast<std::size_t>(site));
   if (slot) return *slot;
-  if (bench_.simulation() != nullptr) violations_ = &bench_.simulation()->violations();
+  if (reader_.simulation() != nullptr) violations_ = &reader_.simulation()->violations();
   const Layer::Disturbed disturbed = [this](Duration time) { excuse_violations(time); };
-  if (site == Site::host) slot = std::make_unique<HostLayer>(bench_.station(), bench_.stop(), disturbed);
-  if (site == Site::usb) slot = std::make_unique<UsbLayer>(bench_.station(), disturbed);
+  if (site == Site::host)
+    slot = std::make_unique<HostLayer>(reader_, bench_.clock(), bench_.stop(), disturbed);
+  if (site == Site::usb) slot = std::make_unique<UsbLayer>(reader_, bench_.clock(), disturbed);
   if (site == Site::world)
-    slot = std::make_unique<WorldLayer>(*bench_.simulation(), bench_.clock(), disturbed);
+    slot = std::make_unique<WorldLayer>(*reader_.simulation(), bench_.clock(), disturbed);
   return *slot;
 }
 

@@ -4,17 +4,17 @@
 #include <cstdint>
 #include <memory>
 
-#include "daemon/engine/bench/bench.hpp"
 #include "daemon/faults/layer.hpp"
+#include "daemon/readout/bench/reader_device.hpp"
 
 namespace cellbench::faults {
 
-/// The faults of a running scenario: a part of its bench. They end with it.
+/// The faults that a running scenario has armed on one reader. They end with the scenario.
 class Injector {
  public:
   static constexpr std::size_t armed_max = 1000;
 
-  explicit Injector(bench::Bench& bench) : bench_(bench) {}
+  Injector(bench::Bench& bench, bench::ReaderDevice& reader) : bench_(bench), reader_(reader) {}
   /// Warns of the faults that never struck, since the scenario then tested less than it says.
   ~Injector();
 
@@ -36,6 +36,7 @@ class Injector {
   void excuse_violations(Duration time);
 
   bench::Bench& bench_;
+  bench::ReaderDevice& reader_;
   std::array<std::unique_ptr<Layer>, 3> layers_;  ///< By `Site`, each made on first use.
   sim::Violations* violations_ = nullptr;
   Duration excused_until_ = Duration::min();

@@ -34,11 +34,8 @@ std::vector<std::size_t> mosi_positions(ByteView commands) {
 
 }  // namespace
 
-UsbLayer::UsbLayer(bench::Station& station, Disturbed disturbed)
-    : Layer(std::move(disturbed)),
-      link_(station.link()),
-      clock_(station.clock()),
-      simulation_(station.simulation()) {
+UsbLayer::UsbLayer(bench::ReaderDevice& reader, bus::Clock& clock, Disturbed disturbed)
+    : Layer(std::move(disturbed)), link_(reader.link()), clock_(clock), simulation_(reader.simulation()) {
   link_.route(this);
 }
 

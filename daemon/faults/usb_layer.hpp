@@ -1,14 +1,14 @@
 #pragma once
 
 #include "daemon/faults/layer.hpp"
-#include "daemon/readout/bench/station.hpp"
+#include "daemon/readout/bench/reader_device.hpp"
 
 namespace cellbench::faults {
 
 /// Faults of the reader's adapter, and of the SPI wires behind it.
 class UsbLayer final : public Layer, private bus::MpsseLink {
  public:
-  UsbLayer(bench::Station& station, Disturbed disturbed);
+  UsbLayer(bench::ReaderDevice& reader, bus::Clock& clock, Disturbed disturbed);
   ~UsbLayer() override;
 
   void synchronise() override;

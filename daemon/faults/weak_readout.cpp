@@ -37,7 +37,7 @@ struct WeakSafeguards final : readout::Safeguards {
 bool wants_fixed_challenge(const trust::Policy& policy) { return policy.aes && policy.aes->fixed_challenge; }
 
 void plant_listed_bugs(engine::StepContext& step) {
-  const std::vector<engine::Value>& names = steps::bench_of(step).file()["planted_bugs"].items();
+  const std::vector<engine::Value>& names = step.bench().file()["planted_bugs"].items();
   readout::PlantedBugs bugs;
   for (const engine::Value& name : names) {
     if (name.is("no_status_check")) bugs.no_status_check = true;

@@ -1,9 +1,9 @@
 #include <cstring>
 
+#include "daemon/engine/feature.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "daemon/host/child_process.hpp"
 #include "daemon/instruments/actions_section.hpp"
-#include "daemon/readout/steps/steps.hpp"
 #include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::errors {
@@ -36,7 +36,7 @@ ExitStatus await_program(ChildProcess& program, const bench::ActionCall& call, S
 }
 
 void run_action(StepContext& step) {
-  const bench::ActionCall call = bench::action_call(bench_of(step).file(), step.args());
+  const bench::ActionCall call = bench::action_call(step.bench().file(), step.args());
   step.fact("action", call.name);
   const auto error = [&](int number) {
     return Error(errors::action_failed,
@@ -74,6 +74,7 @@ StepType action_step() {
                         schema::map("with", "Values for the arguments that it declares.", schema::text())},
           .metrics = {{"value", "", "The last line that the program printed, if that is a number."}},
           .required_for = [](const Value& args) { return bench::action_capability(args["name"].text()); },
+          .check_on_bench = bench::check_action,
           .run = run_action,
           .wall_clock = true};
 }

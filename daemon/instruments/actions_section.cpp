@@ -107,18 +107,8 @@ ActionCall action_call(const BenchFile& file, const engine::Value& args) {
   return call;
 }
 
-void check_actions(const std::vector<engine::Scenario>& scenarios, const BenchFile& file) {
-  if (file["actions"].items().empty()) return;
-  const auto check_step = [&](const engine::Step& step) {
-    if (step.type->name == "action" && entry_named(file["actions"], step.args["name"].text()) != nullptr)
-      action_call(file, step.args);
-  };
-  for (const engine::Scenario& scenario : scenarios) {
-    engine::for_each_point(scenario, [&](const engine::Scenario& point) {
-      engine::for_each_step(point.steps, check_step);
-      engine::for_each_step(point.finally, check_step);
-    });
-  }
+void check_action(const engine::Value& args, const BenchFile& file) {
+  if (entry_named(file["actions"], args["name"].text()) != nullptr) action_call(file, args);
 }
 
 Section actions_section() {

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "daemon/engine/bench/bench_file.hpp"
-#include "daemon/engine/scenario/scenario.hpp"
 
 namespace cellbench::bench {
 
@@ -23,7 +22,7 @@ std::string action_capability(const std::string& name);
 /// For the arguments of an `action` step. Fails with `bad_file` on what the bench file does not allow.
 ActionCall action_call(const BenchFile& file, const engine::Value& args);
 
-/// Makes that check for every use of an action that the bench has, at every sweep point.
-void check_actions(const std::vector<engine::Scenario>& scenarios, const BenchFile& file);
+/// Makes that check before the run, if the bench has the action.
+void check_action(const engine::Value& args, const BenchFile& file);
 
 }  // namespace cellbench::bench

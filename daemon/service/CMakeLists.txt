@@ -1,6 +1,4 @@
 cellbench_library(service USES faults passport PRIVATE OpenSSL::Crypto Threads::Threads)
-cellbench_collect(service SUFFIX _service NAMESPACE cellbench::server TYPE Service FUNCTION all_services
-                  HEADER daemon/service/server/service.hpp)
 cellbench_embed(service acquisition_schemas server/acquisition_schemas.json)
 cellbench_embed(service api_schemas server/schemas.json)
 

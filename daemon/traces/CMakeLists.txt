@@ -1,1 +1,1 @@
-cellbench_library(traces USES host chips ftdi_adapter)
+cellbench_library(traces USES engine chips ftdi_adapter)

@@ -12,9 +12,7 @@ namespace {
 
 class ClockTap final : public bus::Clock {
  public:
-  ClockTap(CaptureState& state, bus::Clock& own, const ftdi::SpiPins& pins) : state_(state) {
-    state_.attach(own, pins);
-  }
+  ClockTap(CaptureState& state, bus::Clock& own) : state_(state) { state_.attach(own); }
   ClockTap(const ClockTap&) = delete;
   ClockTap& operator=(const ClockTap&) = delete;
   ~ClockTap() override { state_.detach(); }
@@ -200,6 +198,21 @@ class AirTap final : public iso15693::Transceiver {
 
 }  // namespace
 
+void check_capturable(const bench::BenchFile& file, std::string_view option) {
+  for (const char* interface : {"reader", "wired"}) {
+    const std::vector<const bench::DeviceEntry*> devices = file.devices(interface);
+    if (devices.size() > 1) {
+      fail(errors::bad_usage, "{} follows one {}, and bench '{}' has {}. Use a bench file with one of them.",
+           option, devices.front()->driver->noun, file.name(), devices.size());
+    }
+    if (devices.empty() || devices.front()->traits.recorded || option == "--trace") continue;
+    fail(errors::bad_usage,
+         "{} works on the bytes to and from an FTDI adapter, and bench '{}' has a bus behind a device node. "
+         "--trace works there.",
+         option, file.name());
+  }
+}
+
 Capture::Capture(const std::optional<std::string>& replay, StopFlag& stop)
     : state_(std::make_unique<CaptureState>(stop)) {
   if (replay) state_->player = Player::open(*replay, stop);
@@ -223,8 +236,12 @@ void Capture::watch(reports::Recorder& recorder) { state_->watch(recorder); }
 
 void Capture::finish() { state_->finish(); }
 
-std::unique_ptr<bus::Clock> Capture::clock(bus::Clock& own, const ftdi::SpiPins& pins) {
-  return std::make_unique<ClockTap>(*state_, own, pins);
+std::unique_ptr<bus::Clock> Capture::clock(bus::Clock& own) {
+  return std::make_unique<ClockTap>(*state_, own);
+}
+
+void Capture::set_pins(const ftdi::SpiPins& pins) {
+  if (state_->tracer) state_->tracer->set_pins(pins);
 }
 
 std::unique_ptr<bus::MpsseLink> Capture::link(Port port, const std::function<bus::MpsseLink&()>& open) {

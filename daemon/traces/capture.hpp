@@ -8,14 +8,13 @@
 #include <string>
 #include <string_view>
 
+#include "daemon/engine/bench/bench_file.hpp"
+#include "daemon/engine/bench/tap.hpp"
 #include "daemon/traces/mpsse_reader.hpp"
-#include "hil_adapters/base/random.hpp"
-#include "hil_adapters/bus/clock.hpp"
 #include "hil_adapters/bus/i2c.hpp"
 #include "hil_adapters/bus/spi.hpp"
 #include "hil_adapters/chips/iso15693/transceiver.hpp"
 #include "hil_adapters/ftdi/mpsse_spi.hpp"
-#include "reports/recorder.hpp"
 
 namespace cellbench::traces {
 
@@ -23,32 +22,35 @@ inline constexpr std::string_view recording_name = "adapter.rec";
 
 class CaptureState;
 
+/// Fails with `bad_usage` unless `option`, which is --trace, --record or --replay, works on this bench.
+void check_capturable(const bench::BenchFile& file, std::string_view option);
+
 /// Makes the layers that a bench puts around its equipment for one run. They must not outlive it, nor what
 /// they are put around.
-class Capture {
+class Capture final : public bench::Tap {
  public:
   /// Checks all of the recording at `replay`, if there is one. Fails with `bad_recording`.
   Capture(const std::optional<std::string>& replay, StopFlag& stop);
-  ~Capture();
+  ~Capture() override;
 
   // Each creates its files in `folder`, before the run.
   void trace(const std::filesystem::path& folder);
   void record(const std::filesystem::path& folder);
 
-  bool replaying() const;
+  bool replaying() const override;
   /// Empty unless it is replaying.
   std::optional<std::uint64_t> recorded_seed() const;
 
-  /// Before `recorder` begins its run.
-  void watch(reports::Recorder& recorder);
-  /// Before it ends the run. Fails with `write_failed` or `replay_diverged`.
-  void finish();
+  void watch(reports::Recorder& recorder) override;
+  /// Fails with `write_failed` or `replay_diverged`.
+  void finish() override;
 
-  /// First of a bench's layers: the others take their times from it.
-  std::unique_ptr<bus::Clock> clock(bus::Clock& own, const ftdi::SpiPins& pins);
+  std::unique_ptr<bus::Clock> clock(bus::Clock& own) override;
+  /// Tells the waveform which of the adapter's pins go to the reader.
+  void set_pins(const ftdi::SpiPins& pins);
   /// A replay does not call `open`.
   std::unique_ptr<bus::MpsseLink> link(Port port, const std::function<bus::MpsseLink&()>& open);
-  std::unique_ptr<RandomSource> random(std::unique_ptr<RandomSource> own);
+  std::unique_ptr<RandomSource> random(std::unique_ptr<RandomSource> own) override;
   /// For a bus that is behind no `link`.
   std::unique_ptr<bus::SpiBus> spi(std::unique_ptr<bus::SpiBus> own);
   std::unique_ptr<bus::I2cBus> i2c(std::unique_ptr<bus::I2cBus> own);

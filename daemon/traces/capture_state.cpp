@@ -75,10 +75,10 @@ void CaptureState::finish() {
   if (stop_.signal() == 0) player->finish();
 }
 
-void CaptureState::attach(bus::Clock& clock, const ftdi::SpiPins& pins) {
+void CaptureState::attach(bus::Clock& clock) {
   Entry entry{.kind = Entry::Kind::bench};
   perform(entry, [] {});
-  if (tracer) tracer->next_bench(last_time_, pins);
+  if (tracer) tracer->next_bench(last_time_);
   clock_ = &clock;
 }
 

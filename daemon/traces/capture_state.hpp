@@ -42,7 +42,7 @@ class CaptureState final : public reports::Observer {
   void watch(reports::Recorder& recorder);
   void finish();
 
-  void attach(bus::Clock& clock, const ftdi::SpiPins& pins);
+  void attach(bus::Clock& clock);
   void detach();
   /// For traces. A recording holds only the readings that the program takes, so it is the same without them.
   Duration time() const;

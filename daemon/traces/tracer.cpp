@@ -24,11 +24,6 @@ Tracer::Tracer(const std::filesystem::path& folder)
       timeline_(folder / "trace.json"),
       log_(folder / "nfc.log") {}
 
-void Tracer::next_bench(Duration last_time, const ftdi::SpiPins& pins) {
-  offset_ += last_time;
-  spi_.set_pins(pins);
-}
-
 void Tracer::restarted(Port port, Span span) {
   const auto [began, ended] = in_run(span);
   usb_.restarted(port, began, ended);

@@ -35,7 +35,8 @@ class Tracer {
   std::vector<Output*> outputs() { return {&usb_, &waveform_, &timeline_, &log_}; }
 
   /// A bench has been opened, whose clock starts at 0. That of the one before stopped at `last_time`.
-  void next_bench(Duration last_time, const ftdi::SpiPins& pins);
+  void next_bench(Duration last_time) { offset_ += last_time; }
+  void set_pins(const ftdi::SpiPins& pins) { spi_.set_pins(pins); }
   void opened(Port port, const bus::AdapterIdentity& identity) { usb_.opened(port, identity); }
   void restarted(Port port, Span span);
   void transferred(Port port, Span span, ByteView commands, ByteView reply);

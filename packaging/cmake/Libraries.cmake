@@ -42,23 +42,6 @@ function(cellbench_library name)
   target_link_libraries(${name} PUBLIC ${arg_USES} PRIVATE ${arg_PRIVATE})
 endfunction()
 
-# cellbench_collect(TARGET SUFFIX _step NAMESPACE n TYPE t FUNCTION f HEADER h)
-#
-# Every file NAME_step.cpp defines `t NAME_step()`. This generates `std::vector<t> f()`, which calls
-# them all, so that adding a step or a command takes one file and no list.
-function(cellbench_collect target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "ROOT;SUFFIX;NAMESPACE;TYPE;FUNCTION;HEADER" "")
-  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${arg_ROOT}*${arg_SUFFIX}.cpp)
-  list(FILTER files EXCLUDE REGEX running_step)
-  foreach(file ${files})
-    cmake_path(GET file STEM stem)
-    string(APPEND declarations "${arg_TYPE} ${stem}();\n")
-    string(APPEND calls "  all.push_back(${stem}());\n")
-  endforeach()
-  configure_file(${CELLBENCH_CMAKE_DIR}/collection.cpp.in ${arg_FUNCTION}.cpp @ONLY)
-  target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${arg_FUNCTION}.cpp)
-endfunction()
-
 # cellbench_embed(TARGET SYMBOL FILE)
 #
 # Compiles a file into the target as `std::string_view cellbench::embedded::SYMBOL()`.

@@ -1,4 +1,4 @@
-// Loading and running scenarios, with a fake rig and fake steps.
+// Loading and running scenarios, with a fake device and fake steps.
 #include <csignal>
 #include <stdexcept>
 
@@ -17,46 +17,50 @@ using testing::error_of;
 constexpr ErrorCode fake_device_fault{"fake_device_fault", Blame::device};
 constexpr ErrorCode fake_bench_fault{"fake_bench_fault", Blame::bench};
 
-struct FakeRig final : Rig {
-  std::optional<std::string> begin_scenario(const Node& setup) override {
-    log += "begin ";
-    if (on_begin) on_begin();
-    if (setup.find("virtual")) return "needs the virtual bench";
-    return std::nullopt;
-  }
-  void end_scenario() override {
-    if (on_end) on_end();
-    stop.check();
-    log += "end ";
-  }
-  void after_step() override {
-    if (violated) fail(fake_device_fault, "t2 was too short");
-  }
-  bool untrusted() const override { return distrusted; }
-  bus::Clock& clock() override { return time; }
-  const bus::Ledger& ledger() const override { return totals; }
-
-  bus::VirtualClock time;
-  bus::Ledger totals;
+/// What a test tells the fake device, and learns from it.
+struct FakeRig {
   StopFlag stop;
   std::string log;
   std::function<void()> on_begin;
   std::function<void()> on_end;
+  bool simulated = true;
   bool violated = false;
   bool distrusted = false;
 };
 
-FakeRig& fake_rig(StepContext& step) { return dynamic_cast<FakeRig&>(step.rig()); }
+struct FakeDevice final : bench::Device {
+  static constexpr std::string_view interface = "fake";
+
+  FakeDevice(const bench::DeviceEntry& entry, FakeRig& own) : Device(entry), rig(own) {}
+  reports::Source source() const override { return reports::Source::virtual_bench; }
+  void begin_scenario() override {
+    rig.log += "begin ";
+    if (rig.on_begin) rig.on_begin();
+  }
+  void make_safe() override {
+    if (rig.on_end) rig.on_end();
+    rig.stop.check();
+    rig.log += "end ";
+  }
+  void after_step() override {
+    if (rig.violated) fail(fake_device_fault, "t2 was too short");
+  }
+  bool untrusted() const override { return rig.distrusted; }
+
+  FakeRig& rig;
+};
+
+FakeRig& fake_rig(StepContext& step) { return step.device<FakeDevice>().rig; }
 
 void fake_measure(StepContext& step) {
-  FakeRig& rig = fake_rig(step);
+  bus::Ledger& totals = step.bench().ledger();
   Metric& temperature = step.metric("temperature");
   for (std::uint64_t i = 0; i < step.args()["count"].as<std::uint64_t>(); ++i) {
-    rig.time.sleep_for(10ms);
-    rig.totals.air += 6ms;
-    rig.totals.device_wait += 3ms;
-    rig.totals.usb += 1ms;
-    ++rig.totals.usb_round_trips;
+    step.bench().clock().sleep_for(10ms);
+    totals.air += 6ms;
+    totals.device_wait += 3ms;
+    totals.usb += 1ms;
+    ++totals.usb_round_trips;
     temperature.add(i, 20.0 + static_cast<double>(i));
     step.metric("sample_time").add(i, 10);
   }
@@ -73,38 +77,39 @@ void fake_trouble(StepContext& step) {
   step.checkpoint();
 }
 
-const Catalogue& fake_catalogue() {
+void add_fakes(Catalogue& catalogue) {
   const auto idle = [](StepContext&) {};
-  static const Catalogue catalogue{
-      .steps =
-          {
-              {.name = "discover", .run = [](StepContext& step) { step.fact("uid", "E0"); }},
-              {.name = "authenticate", .needs = {"discover"}, .run = idle},
-              {.name = "harvest",
-               .arguments = {schema::quantity("voltage", "Output.", Dimension::voltage).with_default("3 V")},
-               .check =
-                   [](const Value& args) {
-                     if (args["voltage"].number() > 3) args["voltage"].fail("too high for the tag.");
-                   },
-               .run = idle},
-              {.name = "init_tag", .run = idle},
-              {.name = "init_sensor", .needs = {"authenticate|init_tag"}, .run = idle},
-              {.name = "field_off", .undoes = {"init_sensor"}, .run = idle},
-              {.name = "measure",
-               .summary = "Takes samples.",
-               .arguments = {schema::integer("count", "Samples.", 1, 50'000'000).with_default("3"),
-                             schema::boolean("pressure", "Pressure too.")},
-               .metrics = {{"temperature", "degC", "The reading."}, {"sample_time", "ms", "One sample."}},
-               .needs = {"init_sensor"},
-               .run = fake_measure},
-              {.name = "trouble",
-               .arguments = {schema::choice("kind", "",
-                                            {"device", "bench", "bug", "signal", "violation", "clone"})
-                                 .required()},
-               .run = fake_trouble},
-          },
-      .sections = {schema::object("virtual", "", {schema::list("uids", "", schema::uid())})},
+  catalogue.steps = {
+      {.name = "discover", .run = [](StepContext& step) { step.fact("uid", "E0"); }},
+      {.name = "authenticate", .needs = {"discover"}, .run = idle},
+      {.name = "harvest",
+       .arguments = {schema::quantity("voltage", "Output.", Dimension::voltage).with_default("3 V")},
+       .check =
+           [](const Value& args) {
+             if (args["voltage"].number() > 3) args["voltage"].fail("too high for the tag.");
+           },
+       .run = idle},
+      {.name = "init_tag", .run = idle},
+      {.name = "init_sensor", .needs = {"authenticate|init_tag"}, .run = idle},
+      {.name = "field_off", .undoes = {"init_sensor"}, .run = idle},
+      {.name = "measure",
+       .summary = "Takes samples.",
+       .arguments = {schema::integer("count", "Samples.", 1, 50'000'000).with_default("3"),
+                     schema::boolean("pressure", "Pressure too.")},
+       .metrics = {{"temperature", "degC", "The reading."}, {"sample_time", "ms", "One sample."}},
+       .needs = {"init_sensor"},
+       .run = fake_measure},
+      {.name = "trouble",
+       .arguments = {schema::choice("kind", "", {"device", "bench", "bug", "signal", "violation", "clone"})
+                         .required()},
+       .run = fake_trouble},
   };
+  catalogue.sections = {{.field = schema::object("virtual", "", {schema::list("uids", "", schema::uid())}),
+                         .in_scenarios = true}};
+}
+
+const Catalogue& fake_catalogue() {
+  static const Catalogue catalogue{add_fakes};
   return catalogue;
 }
 
@@ -121,7 +126,18 @@ reports::RunResult run_texts(FakeRig& rig, const std::vector<std::string>& texts
   for (const std::string& text : texts) scenarios.push_back(fake_scenario(text));
   reports::Recorder recorder;
   recorder.begin_run({});
-  run(scenarios, rig, recorder, rig.stop);
+  Catalogue catalogue{add_fakes};
+  catalogue.drivers.push_back(
+      {.keys = schema::object("fake", "", {schema::text("at")}),
+       .interface = "fake",
+       .life = bench::Driver::Life::whole_run,
+       .describe = [&](const auto&, const auto&) { return bench::DeviceTraits{.simulated = rig.simulated}; },
+       .open = [&](const bench::DeviceEntry& entry,
+                   bench::Bench&) { return std::make_unique<FakeDevice>(entry, rig); }});
+  bench::Bench bench({catalogue, parse_document("devices: {only: {driver: fake}}", "bench")}, 1, rig.stop,
+                     recorder);
+  Runner runner(bench, rig.stop);
+  for (const Scenario& scenario : scenarios) run_file(scenario, bench, runner);
   return recorder.end_run({.signal = rig.stop.signal()});
 }
 
@@ -248,7 +264,7 @@ TEST_CASE("a step's help, reference and schema come from its declaration") {
   // Each step has a form with arguments, and a bare one unless an argument is required. Blocks and
   // parameters are two more.
   const Node& list = schema.find("definitions")->find("steps")->find("anyOf")->children.front();
-  CHECK(list.find("items")->find("anyOf")->children.size() == 17);
+  CHECK(list.find("items")->find("anyOf")->children.size() == 18);
 }
 
 TEST_CASE("each step is given its own share of time and budget") {
@@ -300,14 +316,15 @@ TEST_CASE("a stop aborts the step and still turns the bench off") {
   CHECK(result.exit_status == 128 + SIGTERM);
 }
 
-TEST_CASE("the rig may skip a scenario, or fail around it") {
+TEST_CASE("the bench may skip a scenario, or fail around it") {
   FakeRig rig;
   const std::vector<std::string> two{"steps: [discover]", "steps: [discover]"};
   SECTION("skipped") {
+    rig.simulated = false;
     const auto result = run_texts(rig, {"virtual: {}\nsteps: [discover]", two[1]});
     CHECK(verdicts_of(result) == "skipped() pass(pass)");
-    CHECK(result.scenarios[0].info.skip_reason == "needs the virtual bench");
-    CHECK(rig.log == "begin end begin end ");
+    CHECK_THAT(result.scenarios[0].info.skip_reason, Contains("only a virtual bench"));
+    CHECK(rig.log == "begin end ");
   }
   SECTION("no adapter") {
     rig.on_begin = [] { fail(fake_bench_fault, "no adapter"); };

@@ -2,8 +2,8 @@
 // part.yaml. No file of the host is read, and nothing is run.
 #include <cstdlib>
 
+#include "daemon/cli/features.hpp"
 #include "daemon/engine/run/run.hpp"
-#include "daemon/readout/steps/steps.hpp"
 
 namespace {
 
@@ -27,9 +27,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       {{"main.yaml", text.substr(0, end)},
        {"part.yaml", end == std::string::npos ? "" : text.substr(end + divider.size())}});
   expect_read_or_refused([&] {
-    bench::check_setups({engine::load_scenario("main.yaml", steps::catalogue(), {}, files)},
-                        bench::BenchFile());
+    bench::check_on_bench({engine::load_scenario("main.yaml", cli::catalogue(), {}, files)},
+                          bench::BenchFile(cli::catalogue()));
   });
-  expect_read_or_refused([&] { bench::BenchFile(engine::load_document("main.yaml", files)).capabilities(); });
+  expect_read_or_refused(
+      [&] { bench::BenchFile(cli::catalogue(), engine::load_document("main.yaml", files)).capabilities(); });
   return 0;
 }

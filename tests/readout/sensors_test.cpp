@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "daemon/engine/run/run.hpp"
+#include "daemon/readout/feature.hpp"
 #include "daemon/readout/steps/sequence/series.hpp"
 #include "hil_adapters/bus/device_wait.hpp"
 #include "tests/support/support.hpp"
@@ -65,7 +66,7 @@ sensors::Table table_with_hygrometer() {
 /// Runs the steps with two tags and a wired sensor, and returns their results.
 std::deque<reports::StepResult> run_with_hygrometer(const std::string& steps) {
   static const sensors::Table table = table_with_hygrometer();
-  engine::Catalogue known = catalogue();
+  engine::Catalogue known{add_readout};
   for (const StepType& type : {init_sensor_step(table), measure_step(table), wired_measure_step(table)})
     *std::ranges::find(known.steps, type.name, &StepType::name) = type;
   const std::string text = R"(
@@ -78,7 +79,7 @@ steps: [)" + steps + "]";
   StopFlag stop;
   reports::Recorder recorder;
   const engine::Scenario scenario = engine::read_scenario(engine::parse_document(text, "s.yaml"), known);
-  return bench::run({scenario}, bench::BenchFile(), 1, recorder, stop).scenarios.at(0).steps;
+  return bench::run({scenario}, bench::BenchFile(known), 1, recorder, stop).scenarios.at(0).steps;
 }
 
 std::string after_start_up(const std::string& steps) {

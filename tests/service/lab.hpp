@@ -133,8 +133,10 @@ struct Lab {
 
   testing::TempDir folder;
   store::Database database{":memory:"};
-  Settings settings{.state = folder.path()};
-  std::vector<BenchPlan> benches{{.name = "a"}, {.name = "b"}};
+  const engine::Catalogue catalogue{std::initializer_list<engine::Catalogue::Feature>{}};
+  Settings settings{.catalogue = &catalogue, .state = folder.path()};
+  std::vector<BenchPlan> benches{{.file = bench::BenchFile(catalogue), .name = "a"},
+                                 {.file = bench::BenchFile(catalogue), .name = "b"}};
   std::map<std::string, std::shared_ptr<PlayedWorker>> workers;  ///< The key is the bench.
   bool out_of_processes = false;
   std::unique_ptr<Daemon> daemon;

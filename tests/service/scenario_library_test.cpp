@@ -4,6 +4,7 @@
 #include <future>
 #include <latch>
 
+#include "daemon/readout/feature.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "tests/support/support.hpp"
 
@@ -15,14 +16,15 @@ TEST_CASE("submissions on two threads share the library, and load their scenario
   for (int i = 0; i < 10; ++i)
     write_file(folder / fmt::format("{}.yaml", i),
                fmt::format("name: number-{}\nsteps: [discover, field_off]", i));
-  ScenarioLibrary library(folder.path());
+  const engine::Catalogue catalogue{add_readout};
+  ScenarioLibrary library(catalogue, folder.path());
   std::latch both_there(2);
   const auto submit_all = [&] {
     both_there.arrive_and_wait();
     JobSpec spec;
     const Json offered = library.list();
     for (const Json& each : offered.items()) library.add_to(spec, each["path"].text());
-    return JobSpec::read(spec.json()).load();
+    return JobSpec::read(spec.json()).load(catalogue);
   };
   auto other = std::async(std::launch::async, submit_all);
   const std::array loaded{submit_all(), other.get()};

@@ -11,7 +11,7 @@ void run_current_bias(StepContext& step) {
   battery::Cell cell = cell_of(args["cell"]);
   if (args.has("capacity")) cell.capacity_ah = args["capacity"].in("Ah");
   cell.thermal.resistance = 0;  // The article holds its cell at one temperature.
-  const std::uint64_t seed = bench_of(step).seed();
+  const std::uint64_t seed = step.bench().seed();
   battery::Pack pack(cell, {.cells = 1, .ambient = args["temperature"].number()}, SeededRandom(seed));
   battery::Estimator estimator(cell, true);
   const bool defended = !args["defence"].is("none");

@@ -33,10 +33,10 @@ class Drive {
     const battery::Load load = load_of(args);
     const double seconds = args.has("for") ? args["for"].number() : load.duration();
     const auto ticks = static_cast<std::uint64_t>(std::ceil(seconds / period_));
-    const bus::Clock& clock = step_.rig().clock();
+    const bus::Clock& clock = step_.bench().clock();
     const Duration start = clock.now();
     // Nothing on a real bench is waiting for a direct drive.
-    const bool paced = !args["path"].is("direct") || bench_of(step_).simulation() != nullptr;
+    const bool paced = !args["path"].is("direct") || step_.bench().file().is_virtual();
     for (; tick_ < ticks; ++tick_) {
       step_.checkpoint();
       const Duration due = start + args["period"].duration() * static_cast<std::int64_t>(tick_);
@@ -64,7 +64,7 @@ class Drive {
   bool pass_through_controller(PackReadings& readings) {
     PackTemperature temperature{readings.front().temperature};
     if (step_.args()["path"].is("nfc")) {
-      sim::Bmp180* const sensor = bench_of(step_).simulation()->sensor(0);
+      sim::Bmp180* const sensor = reader_of(step_).simulation()->sensor(0);
       if (sensor == nullptr)
         step_.args().fail("the first virtual tag has no sensor to take the pack's heat.");
       sensor->set_temperature(temperature.degc);

@@ -18,7 +18,7 @@ void run_hopping(StepContext& step) {
   const Value& args = step.args();
   battery::LinkSetup setup = wire_of(args, args["hops"]);
   setup.injection = choice_of<battery::Injection>(args["attacker"], injection_names());
-  battery::HoppingLink link(setup, SeededRandom(bench_of(step).seed(), "hopping"));
+  battery::HoppingLink link(setup, SeededRandom(step.bench().seed(), "hopping"));
   const bool fitted = args["receiver"].is("least_squares");
   const auto receive = fitted ? battery::least_squares_receiver : battery::published_receiver;
   const double reading = args["reading"].number(), amplitude = args["amplitude"].number();
@@ -27,7 +27,7 @@ void run_hopping(StepContext& step) {
   double error_sum = 0, alarms = 0, peak = 0;
   repeat(step, [&](std::uint64_t frame) {
     const battery::Reception received = receive(link.send(reading, amplitude));
-    if (bench_of(step).simulation() != nullptr) step.sleep(args["frame"].duration());
+    if (step.bench().file().is_virtual()) step.sleep(args["frame"].duration());
     error.add(frame, received.reading - reading);
     indicator.add(frame, received.indicator);
     if (fitted) residual.add(frame, received.residual);

@@ -13,7 +13,7 @@ void run_pack(StepContext& step) {
                            .resistance_spread = spread["resistance"].number(),
                            .soc_spread = spread["soc"].number()};
   if (args.has("row_resistance")) setup.row_resistance = args["row_resistance"].number();
-  bench::Bench& bench = bench_of(step);
+  bench::Bench& bench = step.bench();
   bench.part<BatteryPart>().played = std::make_unique<PlayedBattery>(
       cell_of(args["cell"]), setup, args["sensor_cell"].as<std::size_t>() - 1, bench.seed());
 }

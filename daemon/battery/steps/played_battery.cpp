@@ -46,7 +46,7 @@ bool PlayedBattery::is_unsafe(double current) const {
 }
 
 PlayedBattery& battery_of(StepContext& step) {
-  const auto& played = bench_of(step).part<BatteryPart>().played;
+  const auto& played = step.bench().part<BatteryPart>().played;
   if (!played) fail(errors::step_missing, "there is no battery. Add a `pack` step before this one.");
   return *played;
 }

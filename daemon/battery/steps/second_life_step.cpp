@@ -27,7 +27,7 @@ battery::History history_of(const mcu::Readout& log, double rated_mah) {
 
 void run_second_life(StepContext& step) {
   const Value& args = step.args();
-  const std::optional<mcu::Readout>& log = bench_of(step).part<bench::OffVehiclePart>().last;
+  const std::optional<mcu::Readout>& log = step.bench().part<bench::OffVehiclePart>().last;
   if (!log)
     fail(errors::step_missing, "the last `offvehicle_read` got no log. Read it again before this step.");
   const battery::History history = history_of(*log, args["rated"].in("mAh"));
@@ -45,11 +45,11 @@ void run_second_life(StepContext& step) {
   step.fact("reasons", health.reasons);
 
   // The passport belongs to the bench's controller, and a log that is not authentic may name any unit.
-  if (std::ranges::count(step.rig().capabilities(), "mcu") > 0) {
+  if (std::ranges::count(step.bench().capabilities(), "mcu") > 0) {
     gateway_of(step).end_system().add_assessment(
         log->authentic() ? log->unit : mcu_of(step).config().unit,
         {.time_ms = static_cast<std::int64_t>(mcu_of(step).time_ms()),
-         .source = fmt::format("the log as read over NFC ({})", to_string(bench_of(step).station().source())),
+         .source = fmt::format("the log as read over NFC ({})", to_string(step.bench().source())),
          .health_percent = health.percent,
          .verdict = verdict,
          .reasons = health.reasons,

@@ -57,7 +57,7 @@ void add_counting_baseline(StepContext& step, const NetworkCases& cases) {
 
 void run_tamper_network(StepContext& step) {
   const NetworkCases cases = network_cases(step.args());
-  SeededRandom random(bench_of(step).seed(), "network");
+  SeededRandom random(step.bench().seed(), "network");
   double separated = 0;
   repeat(step, [&](std::uint64_t run) {
     const battery::Network network = battery::train_network(cases.training, {}, random);

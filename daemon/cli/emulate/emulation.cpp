@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "daemon/cli/emulate/process.hpp"
+#include "daemon/cli/features.hpp"
 #include "daemon/engine/files/quantity.hpp"
 #include "daemon/readout/bench/virtual_section.hpp"
 #include "hil_adapters/base/files.hpp"
@@ -80,8 +81,9 @@ int run_emulation(const cli::Arguments& arguments) {
   if (!arguments.has("COMMAND")) {
     fail(errors::bad_usage, "name the program to run, as in: cellbench emulate -- python3 script.py");
   }
-  const bench::BenchFile file =
-      arguments.has("--bench") ? bench::BenchFile::load(arguments.text("--bench")) : bench::BenchFile();
+  const bench::BenchFile file = arguments.has("--bench")
+                                    ? bench::BenchFile::load(cli::catalogue(), arguments.text("--bench"))
+                                    : bench::BenchFile(cli::catalogue());
   const sim::BenchSetup setup = bench::virtual_setup(file, arguments.integer("--seed", 1));
   const emulator::Mishaps mishaps = read_mishaps(arguments);
   std::optional<AtomicFile> statistics;

@@ -6,6 +6,7 @@
 
 #include "daemon/cli/emulate/emulation.hpp"
 #include "daemon/cli/emulate/process.hpp"
+#include "daemon/cli/features.hpp"
 #include "daemon/readout/bench/virtual_section.hpp"
 #include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/s32k144/chip.hpp"
@@ -55,8 +56,9 @@ int run_model(const cli::Arguments& arguments) {
   }
   std::vector<std::uint8_t> flash = load_image(arguments.text("IMAGE"));
   const std::uint64_t seed = arguments.integer("--seed", 1);
-  const bench::BenchFile file =
-      arguments.has("--bench") ? bench::BenchFile::load(arguments.text("--bench")) : bench::BenchFile();
+  const bench::BenchFile file = arguments.has("--bench")
+                                    ? bench::BenchFile::load(cli::catalogue(), arguments.text("--bench"))
+                                    : bench::BenchFile(cli::catalogue());
   const sim::BenchSetup setup = bench::virtual_setup(file, seed);
   std::optional<AtomicFile> statistics;
   if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"));

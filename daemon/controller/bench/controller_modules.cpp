@@ -1,5 +1,8 @@
 #include "daemon/controller/bench/controller_modules.hpp"
 
+#include "daemon/readout/bench/reader_device.hpp"
+#include "daemon/readout/bench/virtual_section.hpp"
+
 namespace cellbench::bench {
 namespace {
 
@@ -8,17 +11,19 @@ constexpr Duration event_line_settles = 200ms;
 
 }  // namespace
 
-std::unique_ptr<mcu::VirtualBoard> ControllerModules::make_board(Bench& bench, unsigned baud,
+std::unique_ptr<mcu::VirtualBoard> ControllerModules::make_board(Bench& bench, bool is_first, unsigned baud,
                                                                  RandomSource& noise) {
   mcu::VirtualBoard::Extras extras;
   extras.modules = [this](firmware::Board& board) {
     return std::vector<firmware::Module*>{&off_vehicle_.emplace(board)};
   };
-  if (bench.simulation() != nullptr) {
-    const std::vector<engine::Value>& tags = bench.file()["virtual"]["tags"].items();
+  if (is_first && bench.file().is_virtual()) {
+    auto& reader = bench.device<ReaderDevice>(bench.file().devices("reader").front()->name);
+    const engine::Value field = virtual_keys(bench.file(), reader.entry());
+    const std::vector<engine::Value>& tags = field["tags"].items();
     for (std::size_t index = 0; index < tags.size(); ++index) {
       const engine::Value& supply = tags[index]["controller"];
-      if (supply.present()) wire(bench, index, supply.is("standby"), extras);
+      if (supply.present()) wire(bench, *reader.simulation(), index, supply.is("standby"), extras);
     }
   }
   auto board = std::make_unique<mcu::VirtualBoard>(bench.clock(), baud, noise, std::move(extras));
@@ -27,9 +32,9 @@ std::unique_ptr<mcu::VirtualBoard> ControllerModules::make_board(Bench& bench, u
   return board;
 }
 
-void ControllerModules::wire(Bench& bench, std::size_t tag, bool supplied,
+void ControllerModules::wire(Bench& bench, sim::VirtualBench& field, std::size_t tag, bool supplied,
                              mcu::VirtualBoard::Extras& extras) {
-  mcu::TagWiring& wiring = wiring_.emplace(*bench.simulation(), tag, [this](Duration now) {
+  mcu::TagWiring& wiring = wiring_.emplace(field, tag, [this](Duration now) {
     if (board_ == nullptr) return;
     board_->run_until(now);
     board_->watch_event_line(now + event_line_settles);

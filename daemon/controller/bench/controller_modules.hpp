@@ -11,10 +11,13 @@ namespace cellbench::bench {
 /// to it. It must last as long as the board is used.
 class ControllerModules {
  public:
-  std::unique_ptr<mcu::VirtualBoard> make_board(Bench& bench, unsigned baud, RandomSource& noise);
+  /// Only the bench's first controller is wired, to a tag in the first reader's field.
+  std::unique_ptr<mcu::VirtualBoard> make_board(Bench& bench, bool is_first, unsigned baud,
+                                                RandomSource& noise);
 
  private:
-  void wire(Bench& bench, std::size_t tag, bool supplied, mcu::VirtualBoard::Extras& extras);
+  void wire(Bench& bench, sim::VirtualBench& field, std::size_t tag, bool supplied,
+            mcu::VirtualBoard::Extras& extras);
 
   std::optional<firmware::OffVehicle> off_vehicle_;
   std::optional<mcu::TagWiring> wiring_;

@@ -24,9 +24,9 @@ std::int32_t to_milliamperes(double amperes) {
 
 }  // namespace
 
-LogPart::LogPart(Bench& bench)
+LogPart::LogPart(Bench& bench, McuDevice& mcu)
     : bench_(bench),
-      mcu_(bench.part<McuPart>()),
+      mcu_(mcu),
       attacker_(SeededRandom(bench.seed(), "log attacker")),
       checker_(mcu_.keys().end_system) {}
 
@@ -121,7 +121,9 @@ void LogPart::deliver(mcu::Record record) {
 void LogPart::open_file() {
   const std::filesystem::path& folder = bench_.recorder().folder();
   if (folder.empty()) return;
-  file_.emplace(folder / fmt::format("secure-{}.cblog", bench_.recorder().result().scenarios.size()));
+  file_.emplace(folder /
+                fmt::format("secure-{}{}.cblog", bench_.recorder().result().scenarios.size(),
+                            mcu_.entry().name == McuDevice::interface ? "" : "-" + mcu_.entry().name));
   const std::filesystem::path test_key = folder / mcu::end_system_file;
   if (mcu_.has_test_keys() && !std::filesystem::exists(test_key))
     mcu::save_key(test_key, mcu_.keys().end_system);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/controller/bench/mcu_part.hpp"
+#include "daemon/controller/bench/mcu_device.hpp"
 #include "daemon/controller/logs/chain.hpp"
 #include "daemon/controller/logs/log_attack.hpp"
 #include "daemon/controller/logs/log_file.hpp"
@@ -31,12 +31,12 @@ struct PackSource {
   std::function<double(Duration now)> temperature;
 };
 
-/// This part keeps the controller's secure log for one scenario. It needs McuPart's session.
+/// This part keeps the controller's secure log for one scenario. It needs McuDevice's session.
 ///
 ///   controller -> check against what was sent -> attacker -> result file, chain checker and subscribers
 class LogPart {
  public:
-  explicit LogPart(Bench& bench);
+  LogPart(Bench& bench, McuDevice& mcu);
 
   /// The `log` step takes from here what its arguments leave out. Any function may be empty.
   PackSource source;
@@ -72,13 +72,13 @@ class LogPart {
   void open_file();
 
   Bench& bench_;
-  McuPart& mcu_;
+  McuDevice& mcu_;
   mcu::LogAttacker attacker_;
   mcu::ChainChecker checker_;
   std::optional<mcu::LogWriter> file_;
   std::vector<std::function<void(const mcu::Record&)>> subscribers_;
   std::optional<mcu::LogKey> key_;
-  /// These were McuPart's counts when the key was made.
+  /// These were McuDevice's counts when the key was made.
   std::uint64_t starts_ = 0;
   std::uint64_t enrolments_ = 0;
   std::string preface_;

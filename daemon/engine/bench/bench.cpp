@@ -1,99 +1,117 @@
 #include "daemon/engine/bench/bench.hpp"
 
-#include "daemon/readout/bench/trust_section.hpp"
-#include "daemon/traces/capture.hpp"
+#include <algorithm>
+#include <cstdlib>
+#include <exception>
+#include <utility>
 
 namespace cellbench::bench {
-namespace {
 
-void save_old_blocks(const readout::Reconfiguration& plan, reports::Recorder& recorder) {
-  std::vector<std::string> blocks;
-  blocks.reserve(plan.changes.size());
-  for (const ntag5::BlockChange& change : plan.changes) {
-    blocks.push_back(
-        fmt::format("{:02X}: {} -> {}", change.number, to_hex(change.before), to_hex(change.after)));
-  }
-  recorder.add_fact("configured_uid", plan.uid.to_string());
-  recorder.add_fact("configured_blocks", blocks);
-  recorder.sync();
+reports::Source equipment_source() {
+  return std::getenv("CELLBENCH_EMULATED") != nullptr ? reports::Source::emulated : reports::Source::hardware;
 }
 
-}  // namespace
+Bench::Bench(BenchFile file, std::uint64_t seed, const StopFlag& stop, reports::Recorder& recorder, Tap* tap)
+    : file_(std::move(file)), seed_(seed), stop_(stop), recorder_(recorder), tap_(tap) {}
 
-Bench::Bench(BenchFile file, std::uint64_t seed, const StopFlag& stop, reports::Recorder& recorder,
-             traces::Capture* capture)
-    : file_(std::move(file)),
-      current_(file_),
-      seed_(seed),
-      stop_(stop),
-      recorder_(recorder),
-      capture_(capture) {}
-
-bool Bench::replaying() const { return capture_ != nullptr && capture_->replaying(); }
+Bench::~Bench() {
+  while (!parts_.empty()) parts_.pop_back();
+  while (!devices_.empty()) devices_.pop_back();
+}
 
 std::vector<std::string> Bench::capabilities() const {
-  std::vector<std::string> all = file_.capabilities();
-  if (!replaying() || file_.is_virtual()) return all;
-  // A replay must touch no equipment, and a recording holds only the adapters.
-  std::erase_if(all, [](const std::string& name) {
-    return name != "hardware" && name != "reader" && name != "mpsse" && name != "wired";
-  });
+  if (!replaying() || file_.is_virtual()) return file_.capabilities();
+  // A replay must touch no equipment, so it has only the devices that the recording holds.
+  std::vector<std::string> all{"hardware"};
+  for (const DeviceEntry& entry : file_.devices()) {
+    const std::vector<std::string>& own = entry.traits.capabilities;
+    if (entry.traits.recorded) all.insert(all.end(), own.begin(), own.end());
+  }
   return all;
 }
 
-std::optional<std::string> Bench::begin_scenario(const engine::Node& setup) {
-  if (!setup.children.empty() && !file_.is_virtual()) {
-    return fmt::format("it has its own `{}` set-up, which only a virtual bench can take",
-                       setup.children.front().key);
-  }
-  current_ = file_.with(setup);
+void Bench::start() {
   if (file_["lock"].present() && !shared_equipment_ && !replaying())
     shared_equipment_.emplace(file_["lock"].text());
-  if (!station_) open_station();
-  session_ = std::make_unique<readout::Session>(station_->air(), station_->clock(), station_->ledger(),
-                                                readout_options());
+  if (clock_) return;
+  ledger_ = {};
+  if (file_.is_virtual()) {
+    clock_ = std::make_unique<bus::VirtualClock>();
+    random_ = std::make_unique<SeededRandom>(seed_, "challenges");
+  } else {
+    clock_ = std::make_unique<bus::SystemClock>(stop_);
+    random_ = std::make_unique<SystemRandom>();
+  }
+  if (tap_ == nullptr) return;
+  tapped_clock_ = tap_->clock(*clock_);
+  random_ = tap_->random(std::move(random_));
+}
+
+std::optional<std::string> Bench::begin_scenario(const engine::Node& setup) {
+  current_.reset();
+  if (!setup.children.empty()) {
+    if (!file_.is_virtual()) {
+      return fmt::format("it has its own `{}` set-up, which only a virtual bench can take",
+                         setup.children.front().key);
+    }
+    current_ = file_.with(setup);
+  }
+  start();
+  in_scenario_ = true;
+  for (const DeviceEntry& entry : file().devices()) {
+    if (entry.driver->life == Driver::Life::whole_run) open(entry);
+  }
   return std::nullopt;
 }
 
-void Bench::end_session() {
-  while (!parts_.empty()) parts_.pop_back();
-  session_.reset();
+Device& Bench::open(const DeviceEntry& entry) {
+  const auto is_it = [&](const OpenDevice& each) { return each.device->entry().name == entry.name; };
+  // A driver may open other devices, so the list is searched anew after each call into one.
+  if (std::ranges::none_of(devices_, is_it)) devices_.push_back({entry.driver->open(entry, *this)});
+  OpenDevice& found = *std::ranges::find_if(devices_, is_it);
+  Device& device = *found.device;
+  if (!in_scenario_ || std::exchange(found.in_use, true)) return device;
+  device.begin_scenario();
+  if (!std::exchange(std::ranges::find_if(devices_, is_it)->described, true)) describe(device);
+  return device;
+}
+
+void Bench::describe(const Device& device) {
+  if (source() == reports::Source::hardware && device.source() == reports::Source::emulated) {
+    recorder_.set_source(device.source());
+  }
+  for (const auto& [key, value] : device.identity())
+    recorder_.describe_bench(device.entry().report_key(key), value);
 }
 
 void Bench::end_scenario() {
-  end_session();
-  if (file_.is_virtual()) station_.reset();
+  in_scenario_ = false;
+  while (!parts_.empty()) parts_.pop_back();
+  std::exception_ptr failure;
+  for (auto each = devices_.end(); each != devices_.begin();) {
+    --each;
+    try {
+      if (each->in_use) each->device->make_safe();
+    } catch (const std::exception&) {
+      if (!failure) failure = std::current_exception();
+    }
+    each->in_use = false;
+    if (file_.is_virtual() || each->device->entry().driver->life == Driver::Life::scenario)
+      each = devices_.erase(each);
+  }
+  if (file_.is_virtual()) {
+    tapped_clock_.reset();
+    clock_.reset();
+  }
+  if (failure) std::rethrow_exception(failure);
 }
 
 void Bench::after_step() {
-  if (simulation() == nullptr || simulation()->violations().empty()) return;
-  sim::Violations& violations = simulation()->violations();
-  const sim::Violation first = violations.list().front();
-  const std::size_t count = violations.count();
-  violations.clear();
-  fail(errors::violation,
-       "the virtual bench saw what a data sheet forbids, {} time(s); first at {:.3f} ms, {}: {}", count,
-       to_ms(first.time), first.code, first.message);
+  for (const OpenDevice& each : devices_) each.device->after_step();
 }
 
-bool Bench::untrusted() const { return session_ && session_->field().saw_untrusted_tag(); }
-
-void Bench::open_station() {
-  station_ = std::make_unique<Station>(current_, seed_, stop_, capture_);
-  if (station_->source() != recorder_.result().info.source) recorder_.set_source(station_->source());
-  for (const auto& [key, value] : station_->identity()) recorder_.describe_bench(key, value);
-  for (const std::string& warning : station_->warnings()) recorder_.warn(warning);
-}
-
-readout::Options Bench::readout_options() {
-  const engine::Value& configure = current_["configure_tags"];
-  trust::Policy policy = trust_policy(current_);
-  policy.challenges = &station_->random();
-  return {.trust = std::move(policy),
-          .configure_tags = configure.present() ? configure.boolean() : current_.is_virtual(),
-          .before_configuring = [this](const readout::Reconfiguration& plan) {
-            save_old_blocks(plan, recorder_);
-          }};
+bool Bench::untrusted() const {
+  return std::ranges::any_of(devices_, [](const OpenDevice& each) { return each.device->untrusted(); });
 }
 
 }  // namespace cellbench::bench

@@ -3,76 +3,113 @@
 #include <memory>
 #include <optional>
 #include <typeindex>
-#include <utility>
 #include <vector>
 
-#include "daemon/engine/step.hpp"
-#include "daemon/readout/bench/station.hpp"
-#include "daemon/readout/session.hpp"
-#include "reports/recorder.hpp"
-
-namespace cellbench::errors {
-inline constexpr ErrorCode violation{"violation", Blame::device};
-}
+#include "daemon/engine/bench/bench_file.hpp"
+#include "daemon/engine/bench/lock.hpp"
+#include "daemon/engine/bench/tap.hpp"
+#include "hil_adapters/base/stop.hpp"
+#include "hil_adapters/bus/ledger.hpp"
 
 namespace cellbench::bench {
 
-/// A bench as steps see it. Real equipment is opened for the first scenario and kept for the run; a virtual
-/// bench is made anew for each scenario, so that none depends on those before it.
-class Bench final : public engine::Rig {
+/// Gives `emulated` under `cellbench emulate`, and otherwise `hardware`.
+reports::Source equipment_source();
+
+/// A bench's devices with their one clock. Real equipment stays open for the run; a virtual bench is made
+/// anew for each scenario, so that none depends on those before it.
+class Bench {
  public:
   /// Touches no hardware.
   Bench(BenchFile file, std::uint64_t seed, const StopFlag& stop, reports::Recorder& recorder,
-        traces::Capture* capture = nullptr);
+        Tap* tap = nullptr);
+  Bench(const Bench&) = delete;
+  Bench& operator=(const Bench&) = delete;
+  ~Bench();
 
-  std::optional<std::string> begin_scenario(const engine::Node& setup) override;
-  void end_scenario() override;
-  /// The first half of that: ends the parts and turns the field off, and leaves the station open.
-  void end_session();
-  /// Fails with `violation` if the step did to a virtual chip what its data sheet forbids.
-  void after_step() override;
-  bool untrusted() const override;
-  std::vector<std::string> capabilities() const override;
-  bus::Clock& clock() override { return station_->clock(); }
-  const bus::Ledger& ledger() const override { return station_->ledger(); }
+  /// Takes the bench's lock and starts its clock, for a caller that runs no scenario. It opens no device.
+  void start();
+  /// Starts the bench for a scenario, whose own sections are in `setup`. Returns why the scenario cannot run
+  /// here, or nothing.
+  std::optional<std::string> begin_scenario(const engine::Node& setup = {});
+  /// Ends the scenario's parts and makes each device safe, also if another one fails to. It must follow every
+  /// `begin_scenario`, with the stop flag clear, and may be called again after a stop.
+  void end_scenario();
+  /// These two ask every open device.
+  void after_step();
+  bool untrusted() const;
+  /// Lists what the bench has, for `requires`. It needs no started bench.
+  std::vector<std::string> capabilities() const;
 
-  /// The bench file, with the running scenario's own set-up laid over it.
-  const BenchFile& file() const { return current_; }
+  /// Gives the bench file, with the running scenario's own set-up laid over it.
+  const BenchFile& file() const { return current_ ? *current_ : file_; }
   std::uint64_t seed() const { return seed_; }
   const StopFlag& stop() const { return stop_; }
   reports::Recorder& recorder() { return recorder_; }
-  Station& station() { return *station_; }
-  readout::Session& session() { return *session_; }
-  /// Null unless the bench is virtual.
-  sim::VirtualBench* simulation() { return station_->simulation(); }
+  reports::Source source() const { return recorder_.result().info.source; }
+  /// It is null unless the run is traced, recorded or replayed.
+  Tap* tap() const { return tap_; }
+  bool replaying() const { return tap_ != nullptr && tap_->replaying(); }
 
-  /// State that the steps of one topic share, made by `Part(Bench&)` on first use. Parts end with the
-  /// scenario, the newest first, while the reader is still there.
-  template <typename Part>
-  Part& part() {
-    for (const auto& [type, made] : parts_) {
-      if (type == typeid(Part)) return *static_cast<Part*>(made.get());
+  // These last from `start` until a virtual bench's scenario ends.
+  bus::Clock& clock() { return tapped_clock_ ? *tapped_clock_ : *clock_; }
+  bus::Ledger& ledger() { return ledger_; }
+  /// This is for challenges, not for keys: it is seeded on the virtual bench, and a recording holds what it
+  /// gave.
+  RandomSource& random() { return *random_; }
+  /// The models of a virtual bench read and move this clock, which no tap sees.
+  bus::VirtualClock& model_clock() { return dynamic_cast<bus::VirtualClock&>(*clock_); }
+
+  /// Opens the device unless it is open, and gets it ready for the scenario, if one is running.
+  Device& open(const DeviceEntry& entry);
+  /// Opens the device that BenchFile::device chooses.
+  template <typename Interface>
+  Interface& device(std::string_view name = {}) {
+    return dynamic_cast<Interface&>(open(file().device(Interface::interface, name)));
+  }
+
+  /// Gives the state that the steps of one topic share, made by `Part(Bench&, device...)` on first use. There
+  /// is one for each device. Parts end with the scenario, the newest first, while the devices are still open.
+  template <typename Part, typename... Owner>
+  Part& part(Owner&... device) {
+    const std::vector<const Device*> owners{&device...};
+    for (const MadePart& each : parts_) {
+      if (each.type == typeid(Part) && each.owners == owners) return *static_cast<Part*>(each.part.get());
     }
-    auto made = std::make_shared<Part>(*this);
-    parts_.emplace_back(typeid(Part), made);
+    auto made = std::make_shared<Part>(*this, device...);
+    parts_.push_back({typeid(Part), owners, made});
     return *made;
   }
 
  private:
-  bool replaying() const;
-  void open_station();
-  readout::Options readout_options();
+  struct OpenDevice {
+    std::unique_ptr<Device> device;
+    bool in_use = false;     ///< The running scenario has begun with it.
+    bool described = false;  ///< The run's record has its identity.
+  };
+  struct MadePart {
+    std::type_index type;
+    std::vector<const Device*> owners;
+    std::shared_ptr<void> part;
+  };
+
+  void describe(const Device& device);
 
   const BenchFile file_;
-  BenchFile current_;
+  std::optional<BenchFile> current_;
   std::uint64_t seed_;
   const StopFlag& stop_;
   reports::Recorder& recorder_;
-  traces::Capture* const capture_;
+  Tap* const tap_;
+  bool in_scenario_ = false;
+  // Each of these uses those before it.
   std::optional<Lock> shared_equipment_;
-  std::unique_ptr<Station> station_;
-  std::unique_ptr<readout::Session> session_;
-  std::vector<std::pair<std::type_index, std::shared_ptr<void>>> parts_;
+  std::unique_ptr<bus::Clock> clock_;
+  std::unique_ptr<bus::Clock> tapped_clock_;
+  std::unique_ptr<RandomSource> random_;
+  bus::Ledger ledger_;
+  std::vector<OpenDevice> devices_;
+  std::vector<MadePart> parts_;
 };
 
 }  // namespace cellbench::bench

@@ -6,30 +6,26 @@
 #include <string>
 #include <vector>
 
-#include "daemon/engine/files/value.hpp"
+#include "daemon/engine/bench/device.hpp"
+
+namespace cellbench::engine {
+struct Catalogue;
+}
 
 namespace cellbench::bench {
 
-class BenchFile;
+inline constexpr std::size_t devices_max = 100;
 
 /// One top-level key of a bench file.
 struct Section {
   engine::Schema field;
-  /// Optional: refuses, with Value::fail, what the declaration cannot.
+  /// If set, it refuses with Value::fail what the declaration cannot.
   std::function<void(const BenchFile&)> check;
-  /// Whether a scenario may carry this key too, to be laid over a virtual bench's.
+  /// A scenario may carry this key too, to be laid over a virtual bench's.
   bool in_scenarios = false;
-  /// Optional: the capabilities that the section gives a bench.
+  /// If set, it lists the capabilities that the section gives a bench.
   std::function<std::vector<std::string>(const BenchFile&)> provides;
 };
-
-/// One for each file NAME_section.cpp in this folder.
-std::vector<Section> all_sections();
-
-/// The declaration of a whole bench file.
-const engine::Schema& bench_declaration();
-/// The sections that a scenario may carry.
-std::vector<engine::Schema> scenario_sections();
 
 /// Runs a driver's own check of a value, and puts the value's place before the message of its Error.
 void blame_on(const engine::Value& value, const std::function<void()>& check);
@@ -37,25 +33,40 @@ void blame_on(const engine::Value& value, const std::function<void()>& check);
 /// A checked bench file. Whatever makes one fails with `bad_file`, and touches no hardware.
 class BenchFile {
  public:
-  /// The built-in virtual bench.
-  BenchFile();
-  explicit BenchFile(engine::Node document);
-  static BenchFile load(const std::filesystem::path& path);
+  /// Gives the built-in virtual bench.
+  explicit BenchFile(const engine::Catalogue& catalogue);
+  BenchFile(const engine::Catalogue& catalogue, engine::Node document);
+  static BenchFile load(const engine::Catalogue& catalogue, const std::filesystem::path& path);
 
-  /// With a scenario's own sections laid over it.
+  /// Lays a scenario's own sections over the file.
   BenchFile with(const engine::Node& setup) const;
 
+  const engine::Catalogue& catalogue() const { return *catalogue_; }
   const engine::Value& operator[](std::string_view key) const { return value_[key]; }
   const engine::Node& document() const { return document_; }
-  /// As given, or else the file's name.
+  /// The name is the one given, or else the file's.
   std::string name() const;
+  /// A bench is virtual if one of its devices runs on simulated time.
   bool is_virtual() const;
-  /// `virtual` or `hardware`, and what the sections provide.
+  /// Lists `virtual` or `hardware`, and what the devices and the sections provide.
   std::vector<std::string> capabilities() const;
 
+  const std::vector<DeviceEntry>& devices() const { return devices_; }
+  std::vector<const DeviceEntry*> devices(std::string_view interface) const;
+  /// Finds the device with this interface and name. Without a name it finds the only one with the interface,
+  /// or else the one that is named like it. Returns null if there is no such device.
+  const DeviceEntry* find_device(std::string_view interface, std::string_view name = {}) const;
+  /// Does the same, but fails with `not_on_bench`.
+  const DeviceEntry& device(std::string_view interface, std::string_view name = {}) const;
+
  private:
+  void read_devices();
+  void add_device(DeviceEntry entry, bool listed);
+
+  const engine::Catalogue* catalogue_;
   engine::Node document_;
   engine::Value value_;
+  std::vector<DeviceEntry> devices_;
 };
 
 }  // namespace cellbench::bench

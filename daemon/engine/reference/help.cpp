@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "daemon/engine/catalogue.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
 
@@ -134,6 +135,17 @@ std::string help_text(const StepType& step) {
   for (const MetricType& metric : metrics_of(step)) {
     text += fmt::format("  {}{}\n      {}\n", metric.name,
                         metric.unit.empty() ? "" : " (" + metric.unit + ")", metric.help);
+  }
+  return text;
+}
+
+std::string bench_reference(const Catalogue& catalogue) {
+  std::string text = markdown_table(catalogue.bench_keys);
+  for (const bench::Driver& driver : catalogue.drivers) {
+    text += fmt::format("\n## Driver `{}`\n\n{} Steps know it as a `{}` device.", driver.keys.name,
+                        driver.keys.help, driver.interface);
+    text += driver.has_short_form ? fmt::format(" Its keys are those of `{}`, above.\n", driver.interface)
+                                  : "\n\n" + markdown_table(driver.keys);
   }
   return text;
 }

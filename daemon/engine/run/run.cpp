@@ -1,51 +1,81 @@
 #include "daemon/engine/run/run.hpp"
 
-#include "daemon/engine/bench/bench.hpp"
+#include <algorithm>
+
+#include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/runner.hpp"
-#include "daemon/instruments/actions_section.hpp"
-#include "daemon/traces/capture.hpp"
 
 namespace cellbench::bench {
+namespace {
 
-void check_setups(const std::vector<engine::Scenario>& scenarios, const BenchFile& file) {
-  const BenchFile base = file.is_virtual() ? file : BenchFile();
-  for (const engine::Scenario& scenario : scenarios) {
-    engine::for_each_point(scenario, [&](const engine::Scenario& point) { base.with(point.setup); });
+/// A device that the bench lacks is a missing capability, and skips the scenario. Here one must fit.
+void check_step_device(const engine::Step& step, const BenchFile& file) {
+  const std::vector<std::string>& interfaces = step.type->interfaces;
+  if (interfaces.empty()) return;
+  for (const DeviceEntry& entry : file.devices()) {
+    if (!engine::same_word(entry.name, step.device) ||
+        std::ranges::count(interfaces, entry.driver->interface) > 0)
+      continue;
+    step.args["device"].fail(fmt::format("'{}' is a {}, which {} cannot use. Name a `{}` device.", entry.name,
+                                         entry.driver->noun, step.type->name,
+                                         engine::joined(interfaces, "` or `")));
   }
-  check_actions(scenarios, file);
+  if (!step.device.empty() || step.type->on_every_device || interfaces.size() > 1) return;
+  if (file.devices(interfaces.front()).size() > 1)
+    blame_on(step.args, [&] { file.device(interfaces.front()); });
 }
 
-void check_recordable(const BenchFile& file, std::string_view option) {
-  const std::optional<WiredConfig> wired = wired_config(file);
-  if (!reader_config(file).spidev && (!wired || wired->node.empty())) return;
-  fail(errors::bad_usage,
-       "{} works on the bytes to and from an FTDI adapter, and bench '{}' has a bus behind a device node. "
-       "--trace "
-       "works there.",
-       option, file.name());
+/// Gives the bench's name, and the address of each device that every scenario opens.
+reports::KeyValues description_of(const BenchFile& file) {
+  reports::KeyValues description{{"name", file.name()}};
+  for (const Driver& driver : file.catalogue().drivers) {
+    if (driver.life != Driver::Life::whole_run) continue;
+    if (driver.has_short_form && file.devices(driver.interface).empty())
+      description.emplace_back(driver.address_key, "none");
+    for (const DeviceEntry& entry : file.devices()) {
+      if (entry.driver == &driver && entry.address().present())
+        description.emplace_back(entry.report_key(driver.address_key), entry.address().text());
+    }
+  }
+  return description;
+}
+
+}  // namespace
+
+void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchFile& file) {
+  const BenchFile base = file.is_virtual() ? file : BenchFile(file.catalogue());
+  const auto check_step = [&](const engine::Step& step) {
+    check_step_device(step, file);
+    if (step.type->check_on_bench) step.type->check_on_bench(step.args, file);
+  };
+  for (const engine::Scenario& scenario : scenarios) {
+    engine::for_each_point(scenario, [&](const engine::Scenario& point) {
+      if (!point.setup.children.empty()) base.with(point.setup);
+      engine::for_each_step(point.steps, check_step);
+      engine::for_each_step(point.finally, check_step);
+    });
+  }
 }
 
 const reports::RunResult& run(const std::vector<engine::Scenario>& scenarios, const BenchFile& file,
-                              std::uint64_t seed, reports::Recorder& recorder, StopFlag& stop,
-                              traces::Capture* capture) {
+                              std::uint64_t seed, reports::Recorder& recorder, StopFlag& stop, Tap* tap) {
   const auto start = std::chrono::steady_clock::now();
-  reports::Source source = file.is_virtual() ? reports::Source::virtual_bench : reports::Source::hardware;
-  if (capture != nullptr) {
-    capture->watch(recorder);
-    if (capture->replaying()) source = reports::Source::replay;
+  reports::Source source = file.is_virtual() ? reports::Source::virtual_bench : equipment_source();
+  if (tap != nullptr) {
+    tap->watch(recorder);
+    if (tap->replaying()) source = reports::Source::replay;
   }
-  recorder.begin_run({.source = source,
-                      .seed = seed,
-                      .bench = {{"name", file.name()}, {"adapter", file["reader"]["adapter"].text()}}});
+  recorder.begin_run({.source = source, .seed = seed, .bench = description_of(file)});
   reports::RunOutcome outcome;
   try {
-    Bench bench(file, seed, stop, recorder, capture);
-    engine::run(scenarios, bench, recorder, stop);
+    Bench bench(file, seed, stop, recorder, tap);
+    engine::Runner runner(bench, stop);
+    for (const engine::Scenario& scenario : scenarios) run_file(scenario, bench, runner);
   } catch (const Error& error) {
     outcome.error = reports::failure_of(error);
   }
   try {
-    if (capture != nullptr) capture->finish();
+    if (tap != nullptr) tap->finish();
   } catch (const Error& error) {
     if (!outcome.error) outcome.error = reports::failure_of(error);
   }

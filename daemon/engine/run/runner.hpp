@@ -1,16 +1,62 @@
 #pragma once
 
-#include <vector>
+#include <functional>
+#include <optional>
+#include <string>
 
-#include "daemon/engine/scenario/scenario.hpp"
-#include "hil_adapters/base/stop.hpp"
-#include "reports/recorder.hpp"
+#include "daemon/engine/run/watch.hpp"
 
 namespace cellbench::engine {
 
-/// Runs the scenarios in order and records all that happens, failures and a stop included. The caller
-/// starts and finishes the recording. It throws only if the recorder does, after Rig::end_scenario.
-/// `stop` holds its signal again on return.
-void run(const std::vector<Scenario>& scenarios, Rig& rig, reports::Recorder& recorder, StopFlag& stop);
+/// Opens a bench, runs one step at a time, and closes it. It records all that happens, failures and a stop
+/// included, and throws only if the recorder does. The caller begins and ends the recorder's run.
+class Runner {
+ public:
+  struct Ending {
+    std::optional<reports::Failure> error;
+    bool stopped = false;
+  };
+
+  Runner(bench::Bench& bench, StopFlag& stop) : bench_(bench), stop_(stop), watch_(bench, stop) {}
+  Runner(const Runner&) = delete;
+  Runner& operator=(const Runner&) = delete;
+  /// Makes the bench safe if an exception came between `open` and `close`.
+  ~Runner();
+
+  /// Records the scenario as skipped, and returns true, if the bench lacks what it requires or the run has
+  /// ended. The bench is not opened for that.
+  bool pass_over(const Scenario& scenario, bool is_point = false);
+  /// Opens the bench and begins the scenario's record, without a look at its steps. Returns nothing if the
+  /// bench skips it. `close` must follow in any case.
+  std::optional<Ending> open(const Scenario& scenario);
+  /// Runs a step proper on a bench that has opened. An error that the step expected is left out.
+  Ending run(const Step& step, const reports::KeyValues& sweep = {});
+  /// Records a step that does not run. One without a reason takes the blame for a stop.
+  void skip(const Step& step, const reports::KeyValues& sweep, const std::string& reason);
+  /// Makes the bench safe and ends the record, with a failure from outside the steps if there was one.
+  /// The stop flag holds its signal again on return.
+  void close(const std::optional<reports::Failure>& error = {});
+
+  /// Turns every way in which `action` can end into a value. A failure of the bench ends the run.
+  Ending attempt(const std::function<void()>& action, std::string_view expected_code = {});
+  Watch& watch() { return watch_; }
+  /// Tells when the last step ended. A bench that did not open has no clock to ask.
+  Duration now() const { return now_; }
+
+ private:
+  Ending make_safe();
+
+  bench::Bench& bench_;
+  StopFlag& stop_;
+  Watch watch_;
+  bool open_ = false;
+  std::string halt_reason_;  ///< Why no further scenario runs.
+  Duration now_{};
+};
+
+inline constexpr std::string_view stopped_reason = "the run was stopped";
+
+/// Runs a scenario file with its sweeps, its blocks and its `finally`.
+void run_file(const Scenario& scenario, bench::Bench& bench, Runner& runner);
 
 }  // namespace cellbench::engine

@@ -16,16 +16,40 @@ constexpr std::uint64_t step_warnings_max = 100;
 }  // namespace
 
 void RunningStep::Channel::add(std::uint64_t iteration, double value, reports::Quality quality) {
-  quality.untrusted = quality.untrusted || step_.rig_.untrusted();
+  quality.untrusted = quality.untrusted || step_.bench_.untrusted();
   iteration += step_.first_iteration_;
   step_.next_iteration_ = std::max(step_.next_iteration_, iteration + 1);
-  const Duration now = step_.rig_.clock().now();
-  if (!step_.holding_) return step_.recorder_.add_sample(id_, iteration, now, value, quality);
-  step_.held_.push_back({id_, iteration, now, value, quality});
+  const Duration now = step_.bench_.clock().now();
+  if (!step_.holding_)
+    return step_.recorder_.add_sample(id_, iteration, now, value, quality, step_.origin_id_);
+  step_.held_.push_back({id_, iteration, now, value, quality, step_.origin_id_});
   if (step_.held_.size() < held_samples_max) return;
   step_.warn(
       fmt::format("This attempt has {} values, so it is recorded and will be the last.", held_samples_max));
   step_.release_samples();
+}
+
+std::vector<bench::Device*> RunningStep::devices(std::string_view interface, bool every) {
+  const bench::BenchFile& file = bench_.file();
+  // The argument names one device. A step that uses others beside it gets those that fit.
+  const bool is_named = !step_.device.empty() && file.find_device(interface, step_.device) != nullptr;
+  std::vector<bench::Device*> found;
+  if (every && !is_named) {
+    for (const bench::DeviceEntry* entry : file.devices(interface)) found.push_back(&bench_.open(*entry));
+    return found;
+  }
+  const bench::DeviceEntry& entry = file.device(interface, is_named ? step_.device : "");
+  if (origin_.device.empty()) {
+    origin_.device = entry.name;
+    origin_id_ = recorder_.declare_origin(origin_);
+  }
+  return {&bench_.open(entry)};
+}
+
+void RunningStep::set_tag(const std::string& uid) {
+  if (uid == origin_.tag) return;
+  origin_.tag = uid;
+  origin_id_ = recorder_.declare_origin(origin_);
 }
 
 Metric& RunningStep::metric(std::string_view name) {
@@ -70,7 +94,7 @@ void RunningStep::finish() {
 }
 
 void RunningStep::run_repeats() {
-  for (Repeater repeater(step_, rig_.clock()); repeater.next();) {
+  for (Repeater repeater(step_, bench_.clock()); repeater.next();) {
     first_iteration_ = next_iteration_;
     if (step_.wait_until) {
       run_until_met();
@@ -80,8 +104,9 @@ void RunningStep::run_repeats() {
     release_samples();
     if (!step_.repeat) continue;
     const MetricType& time = repeat_time_metric();
-    recorder_.add_sample(recorder_.declare_metric(time.name, time.unit), repeater.done(), rig_.clock().now(),
-                         to_ms(repeater.pass_time()), {.untrusted = rig_.untrusted()});
+    recorder_.add_sample(recorder_.declare_metric(time.name, time.unit), repeater.done(),
+                         bench_.clock().now(), to_ms(repeater.pass_time()),
+                         {.untrusted = bench_.untrusted()});
     recorder_.progress(repeater.done() + 1, step_.repeat->time ? 0 : step_.repeat->count);
   }
 }
@@ -100,8 +125,8 @@ std::optional<Error> RunningStep::try_once(bool last, std::optional<Duration> ti
     if (!holding_ || error.code().blame != Blame::device) throw;
     return error;
   }
-  // What the rig objects to is never tried again: a retry must not hide it.
-  rig_.after_step();
+  // What the bench objects to is never tried again: a retry must not hide it.
+  bench_.after_step();
   return std::nullopt;
 }
 
@@ -157,7 +182,8 @@ std::string RunningStep::unmet_condition() const {
 void RunningStep::release_samples() {
   holding_ = false;
   for (const reports::Sample& sample : std::exchange(held_, {})) {
-    recorder_.add_sample(sample.metric, sample.iteration, sample.time, sample.value, sample.quality);
+    recorder_.add_sample(sample.metric, sample.iteration, sample.time, sample.value, sample.quality,
+                         sample.origin);
   }
 }
 

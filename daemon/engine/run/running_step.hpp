@@ -16,14 +16,15 @@ inline constexpr std::size_t held_samples_max = 1'000'000;
 /// A step with all its repeats and attempts, which together make one record.
 class RunningStep final : public StepContext {
  public:
-  RunningStep(const Step& step, Rig& rig, reports::Recorder& recorder, Watch& watch)
-      : step_(step), rig_(rig), recorder_(recorder), watch_(watch) {}
+  RunningStep(const Step& step, bench::Bench& bench, Watch& watch)
+      : step_(step), bench_(bench), recorder_(bench.recorder()), watch_(watch) {}
 
   /// Throws what ended the step.
   void run();
 
   const Value& args() const override { return step_.args; }
-  Rig& rig() override { return rig_; }
+  bench::Bench& bench() override { return bench_; }
+  void set_tag(const std::string& uid) override;
   Metric& metric(std::string_view name) override;
   void fact(const std::string& name, reports::FactValue value) override;
   void sync() override { recorder_.sync(); }
@@ -46,6 +47,7 @@ class RunningStep final : public StepContext {
     reports::MetricId id_;
   };
 
+  std::vector<bench::Device*> devices(std::string_view interface, bool every) override;
   void run_repeats();
   void run_with_retries();
   void run_until_met();
@@ -57,12 +59,14 @@ class RunningStep final : public StepContext {
   void finish();
 
   const Step& step_;
-  Rig& rig_;
+  bench::Bench& bench_;
   reports::Recorder& recorder_;
   Watch& watch_;
   std::map<const MetricType*, Channel> channels_;
   std::map<std::string, reports::FactValue> facts_;
   std::vector<reports::Sample> held_;
+  reports::Origin origin_;
+  reports::OriginId origin_id_ = 0;
   bool holding_ = false;
   std::uint64_t first_iteration_ = 0;  ///< Iterations count on through the repeats.
   std::uint64_t next_iteration_ = 0;

@@ -7,7 +7,7 @@ namespace cellbench::engine {
 Watch::Limit::Limit(Watch& watch, std::optional<Duration> length, std::string_view name)
     : watch_(watch), outer_(watch.deadline_) {
   if (!length) return;
-  const Duration end = watch.rig_.clock().now() + *length;
+  const Duration end = watch.bench_.clock().now() + *length;
   if (!outer_ || end < outer_->end) watch.deadline_ = Deadline{end, *length, name};
 }
 
@@ -34,13 +34,13 @@ void Watch::check() {
 }
 
 void Watch::check_time() const {
-  if (!deadline_ || rig_.clock().now() <= deadline_->end) return;
+  if (!deadline_ || bench_.clock().now() <= deadline_->end) return;
   fail(errors::step_timeout, "{} of {:g} s has passed. Find what was slow, or allow more time.",
        deadline_->name, to_seconds(deadline_->length));
 }
 
 void Watch::sleep(Duration time) {
-  bus::Clock& clock = rig_.clock();
+  bus::Clock& clock = bench_.clock();
   const Duration end = clock.now() + time;
   for (check(); clock.now() < end; check()) {
     try {
@@ -53,7 +53,7 @@ void Watch::sleep(Duration time) {
 
 std::optional<Duration> Watch::time_left() const {
   if (!deadline_) return std::nullopt;
-  return deadline_->end - rig_.clock().now();
+  return deadline_->end - bench_.clock().now();
 }
 
 bool Repeater::next() {

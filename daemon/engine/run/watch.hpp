@@ -4,6 +4,7 @@
 #include <optional>
 #include <string_view>
 
+#include "daemon/engine/bench/bench.hpp"
 #include "daemon/engine/scenario/scenario.hpp"
 #include "hil_adapters/base/error.hpp"
 #include "hil_adapters/base/stop.hpp"
@@ -23,7 +24,7 @@ class Watch {
   };
 
  public:
-  Watch(Rig& rig, StopFlag& stop) : rig_(rig), stop_(stop) {}
+  Watch(bench::Bench& bench, StopFlag& stop) : bench_(bench), stop_(stop) {}
 
   /// A time-out that applies while this lives, unless an enclosing one ends sooner.
   class Limit {
@@ -59,7 +60,7 @@ class Watch {
   std::optional<Duration> time_left() const;
 
  private:
-  Rig& rig_;
+  bench::Bench& bench_;
   StopFlag& stop_;
   std::optional<Deadline> deadline_;
   bool shielded_ = false;

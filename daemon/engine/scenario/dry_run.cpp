@@ -60,7 +60,7 @@ std::uint64_t DryRun::walk_list(const std::vector<Step>& steps) {
 std::uint64_t DryRun::walk_block(const Step& block) {
   requirements_.insert(block.requirements.begin(), block.requirements.end());
   if (!block.repeat) return walk_once(block);
-  const std::set<std::string> before = done_;
+  const auto before = done_;
   const std::uint64_t steps = walk_once(block);
   // The second pass starts from what the first has left, and every later one from the same.
   const bool again = block.repeat->time || block.repeat->count > 1;
@@ -108,7 +108,10 @@ void DryRun::collect_missing(const StepType& type, std::set<std::string>& seen,
                              std::vector<std::string>& missing) const {
   for (const std::string& need : type.needs) {
     const std::vector<std::string> names = alternatives_in(need);
-    const auto is_met = [&](const std::string& name) { return done_.contains(name) || seen.contains(name); };
+    const auto is_met = [&](const std::string& name) {
+      const auto done = done_.lower_bound({name, {}});
+      return (done != done_.end() && done->first == name) || seen.contains(name);
+    };
     if (std::any_of(names.begin(), names.end(), is_met)) continue;
     seen.insert(names.front());
     if (const StepType* needed = find_step(catalogue_, names.front()))
@@ -129,10 +132,18 @@ void DryRun::note_step(const Step& step) {
                     joined(missing)));
   }
   for (const std::string& name : step.type->undoes) {
-    if (done_.erase(name) > 0)
+    const auto is_undone = [&](const auto& done) {
+      return done.first == name && (step.device.empty() || done.second == step.device);
+    };
+    if (std::erase_if(done_, is_undone) > 0)
       undone_by_[name] = fmt::format("{} on line {}", step.type->name, step.position.line);
   }
-  done_.insert(step.type->name);
+  done_.emplace(step.type->name, step.device);
+  // A short form's name is its interface, which is a capability already.
+  if (!step.device.empty()) {
+    requirements_.insert(
+        std::ranges::count(step.type->interfaces, step.device) > 0 ? step.device : "device:" + step.device);
+  }
   requirements_.insert(step.type->required.begin(), step.type->required.end());
   const std::string more = step.type->required_for ? step.type->required_for(step.args) : "";
   if (!more.empty()) requirements_.insert(more);

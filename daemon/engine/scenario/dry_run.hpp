@@ -34,7 +34,7 @@ class DryRun {
                        std::vector<std::string>& missing) const;
 
   const Catalogue& catalogue_;
-  std::set<std::string> done_;
+  std::set<std::pair<std::string, std::string>> done_;  ///< Each is a step, and the device that it named.
   std::map<std::string, std::string> undone_by_;
   std::set<std::string> requirements_;
   std::size_t enclosing_points_ = 1;

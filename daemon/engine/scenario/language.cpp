@@ -118,7 +118,9 @@ Schema scenario_keys(const Catalogue& catalogue) {
        timeout_key("timeout", "The time that the steps may take together."),
        schema::anything("finally", "Steps that run at the end, whatever happened before."),
        timeout_key("finally_timeout", "The time that those may take together.").with_default("1 min")});
-  keys.insert(keys.end(), catalogue.sections.begin(), catalogue.sections.end());
+  for (const bench::Section& section : catalogue.sections) {
+    if (section.in_scenarios) keys.push_back(section.field);
+  }
   return schema::object("the scenario", "A cellbench scenario.", std::move(keys));
 }
 

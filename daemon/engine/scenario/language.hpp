@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "daemon/engine/step.hpp"
+#include "daemon/engine/catalogue.hpp"
 
 namespace cellbench::engine {
 

@@ -29,8 +29,8 @@ Scenario read_point(const Node& document, const Schema& keys, const Scope& scope
   }
   if (top.has("description")) scenario.description = top["description"].text();
   scenario.setup = {.kind = Node::Kind::map, .position = document.position};
-  for (const Schema& section : scope.catalogue->sections) {
-    if (const Node* given = body.find(section.name)) scenario.setup.children.push_back(*given);
+  for (const bench::Section& section : scope.catalogue->sections) {
+    if (const Node* given = body.find(section.field.name)) scenario.setup.children.push_back(*given);
   }
   for (const Value& tag : top["tags"].items()) scenario.tags.push_back(tag.text());
   scenario.requirements = read_requirements(top["requires"], *scope.catalogue);

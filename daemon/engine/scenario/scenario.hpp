@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
+#include "daemon/engine/catalogue.hpp"
 #include "daemon/engine/scenario/sweep.hpp"
-#include "daemon/engine/step.hpp"
 
 namespace cellbench::engine {
 
@@ -32,6 +32,7 @@ struct Step {
   const StepType* type = nullptr;  ///< Null for a block. Points into the Catalogue, which must outlive it.
   std::string label;
   Value args;
+  std::string device;  ///< What the argument `device` says, in lower case, or empty.
   std::vector<reports::Limit> limits;
   Position position;
   std::string expected_failure;

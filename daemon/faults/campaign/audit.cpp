@@ -59,7 +59,8 @@ void Audit::step_ended(const reports::ScenarioResult& /*scenario*/, const report
 }
 
 void Audit::begin_watching() {
-  simulation_ = bench_.simulation();
+  reader_ = &bench_.device<bench::ReaderDevice>();
+  simulation_ = reader_->simulation();
   simulation_->field().set_witness(this);
   sensors_ = simulation_->sensors();
   for (sim::Bmp180* const sensor : sensors_) {
@@ -75,7 +76,7 @@ void Audit::begin_watching() {
   started_ = bench_.clock().now();
   // The field is looked at once the faults have ended, and their strikes are counted before.
   bench_.part<AtEnd<0>>().action = [this] { end_watching(); };
-  const auto& injector = bench_.part<faults::Injector>();
+  const auto& injector = bench_.part<faults::Injector>(*reader_);
   bench_.part<AtEnd<1>>().action = [this, &injector] { struck_ = struck_ || injector.ever_struck(); };
 }
 
@@ -97,7 +98,7 @@ void Audit::end_watching() {
   // Closing the virtual adapter would turn the field off anyway. A real one stays open for the next scenario.
   std::string failure;
   try {
-    bench_.session().field().close();
+    reader_->session().field().close();
   } catch (const Error& error) {
     failure = fmt::format(" ({})", error.what());
   }

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "daemon/engine/bench/bench.hpp"
 #include "daemon/faults/campaign/outcome.hpp"
+#include "daemon/readout/bench/reader_device.hpp"
 #include "hil_adapters/virtual/field/field.hpp"
 
 namespace cellbench::campaign {
@@ -59,6 +59,7 @@ class Audit final : public reports::Observer, private sim::AirWitness {
   void add(Finding finding);
 
   bench::Bench& bench_;
+  bench::ReaderDevice* reader_ = nullptr;
   sim::VirtualBench* simulation_ = nullptr;  ///< Null while it is not watching.
   std::vector<WatchedTag> tags_;
   std::vector<sim::Bmp180*> sensors_;

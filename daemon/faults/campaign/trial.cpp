@@ -4,7 +4,6 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/run.hpp"
-#include "daemon/readout/steps/steps.hpp"
 #include "hil_adapters/base/random.hpp"
 
 namespace cellbench::campaign {
@@ -71,12 +70,14 @@ Subject::Subject(const std::filesystem::path& file, const std::vector<std::strin
          "a campaign needs a virtual bench, since only that knows the true values. Leave --bench out, or on "
          "hardware use the `fault` step with `cellbench run`.");
   }
+  if (bench_.devices("reader").size() > 1)
+    fail(errors::bad_usage, "a campaign watches one reader. Use a bench file with one.");
   const auto named_files = std::make_shared<engine::CollectingFiles>();
   document_ = engine::load_document(file, sent != nullptr ? engine::bundle_files(*sent) : named_files);
   const std::vector<engine::Override> overrides = engine::parse_overrides(assignments);
-  const std::vector<engine::Scenario> loaded{read_scenario(document_, steps::catalogue(), overrides)};
+  const std::vector<engine::Scenario> loaded{read_scenario(document_, bench_.catalogue(), overrides)};
   check_overrides_used(loaded, overrides);
-  bench::check_setups(loaded, bench_);
+  bench::check_on_bench(loaded, bench_);
   name_ = loaded[0].name;
 
   for (const engine::Override& each : overrides) {
@@ -113,7 +114,7 @@ Node Subject::document_for(const Trial& trial) const {
 }
 
 engine::Scenario Subject::scenario_for(const Trial& trial) const {
-  return read_scenario(document_for(trial), steps::catalogue());
+  return read_scenario(document_for(trial), bench_.catalogue());
 }
 
 std::string Subject::text_for(const Trial& trial) const {

@@ -51,15 +51,15 @@ struct TrialRunner::Run {
 };
 
 TrialRunner::Run TrialRunner::run(const Trial& trial) const {
-  std::vector<engine::Scenario> scenarios;
-  scenarios.push_back(subject_.scenario_for(trial));
+  const engine::Scenario scenario = subject_.scenario_for(trial);
   StopFlag stop;
   reports::Recorder recorder;
   bench::Bench bench(subject_.bench(), trial.seed, stop, recorder);
   Audit audit(bench);
   recorder.add_observer(audit);
   recorder.begin_run({.seed = trial.seed});
-  engine::run(scenarios, bench, recorder, stop);
+  engine::Runner runner(bench, stop);
+  run_file(scenario, bench, runner);
   const reports::RunResult& result = recorder.end_run({});
 
   Run run{{.struck = audit.struck(), .values_checked = audit.values_checked(), .extent = audit.extent()},

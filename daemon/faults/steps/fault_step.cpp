@@ -48,8 +48,9 @@ void read_fault_length(const Value& length, faults::Fault& fault) {
 
 void run_fault(StepContext& step) {
   const Value& args = step.args();
-  bench::Bench& bench = bench_of(step);
-  auto& injector = bench.part<faults::Injector>();
+  bench::Bench& bench = step.bench();
+  bench::ReaderDevice& reader = reader_of(step);
+  auto& injector = bench.part<faults::Injector>(reader);
   if (injector.armed() == faults::Injector::armed_max) {
     args.fail(fmt::format("{} faults are armed, which is the most. Add `clear_faults`.", injector.armed()));
   }
@@ -66,12 +67,13 @@ void run_fault(StepContext& step) {
           ? args["seed"].as<std::uint64_t>()
           : SeededRandom(bench.seed(),
                          fmt::format("fault {} at {}", injector.armed(),
-                                     bench.simulation() != nullptr ? bench.clock().now().count() : 0))
+                                     reader.simulation() != nullptr ? bench.clock().now().count() : 0))
                 .next();
   if (info(fault.kind).target != faults::Target::all)
-    fault.tag = existing_tag(args["tag"], *bench.simulation());
-  if (args.has("with")) fault.replacement = existing_tag(args["with"], *bench.simulation());
-  if (info(fault.kind).target == faults::Target::sensor && bench.simulation()->sensor(fault.tag) == nullptr) {
+    fault.tag = existing_tag(args["tag"], *reader.simulation());
+  if (args.has("with")) fault.replacement = existing_tag(args["with"], *reader.simulation());
+  if (info(fault.kind).target == faults::Target::sensor &&
+      reader.simulation()->sensor(fault.tag) == nullptr) {
     args["kind"].fail("this virtual tag has no sensor to fail. Give it one under `virtual`.");
   }
   injector.arm(fault);

@@ -6,7 +6,7 @@ namespace {
 
 /// A log in the controller's name, by somebody without its keys.
 std::vector<Bytes> invented_log(StepContext& step) {
-  SeededRandom random(bench_of(step).seed(), "false gateway");
+  SeededRandom random(step.bench().seed(), "false gateway");
   const mcu::KeySet keys = mcu::KeySet::generate(random);
   mcu::SyntheticUnit unit(keys.authority, mcu_of(step).config().unit, keys.end_system.certificate,
                           mcu::Suite::cbc_hmac, 0, random);

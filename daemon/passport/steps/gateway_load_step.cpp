@@ -9,7 +9,7 @@ void run_gateway_load(StepContext& step) {
   GatewayPart& part = gateway_of(step);
   if (part.options().remote)
     fail(errors::bad_usage, "synthetic units would spoil a remote end system's passports.");
-  auto& controller = bench_of(step).part<bench::McuPart>();
+  auto& controller = mcu_of(step);
   const auto checkpoint = [&] { step.checkpoint(); };
   std::vector<mcu::SyntheticUnit> units;
   std::vector<Bytes> batch;

@@ -27,8 +27,8 @@ void note_secrets(std::vector<Bytes>& secrets, const mcu::Block& block) {
 
 GatewayPart::GatewayPart(bench::Bench& bench)
     : bench_(bench),
-      mcu_(bench.part<bench::McuPart>()),
-      log_(bench.part<bench::LogPart>()),
+      mcu_(bench.device<bench::McuDevice>()),
+      log_(bench.part<bench::LogPart>(mcu_)),
       scenario_number_(bench.recorder().result().scenarios.size()) {}
 
 GatewayPart::~GatewayPart() {
@@ -95,7 +95,7 @@ std::string GatewayPart::start(const Options& options) {
   if (options.remote) {
     // Nothing else would tell a daemon's passport that no real battery is behind these values.
     log_.set_preface(fmt::format("source=test bench, {}\n",
-                                 mcu_.board() != nullptr ? "virtual" : to_string(bench_.station().source())));
+                                 mcu_.board() != nullptr ? "virtual" : to_string(bench_.source())));
   }
   const engine::Value& section = bench_.file()["gateway"];
   std::string way = options.remote ? section[section.has("broker") ? "broker" : "push"].text() : "";

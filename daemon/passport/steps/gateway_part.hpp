@@ -70,7 +70,7 @@ class GatewayPart {
   void write_pages();
 
   bench::Bench& bench_;
-  bench::McuPart& mcu_;
+  bench::McuDevice& mcu_;
   bench::LogPart& log_;
   std::size_t scenario_number_;
   Options options_;
@@ -88,6 +88,6 @@ class GatewayPart {
   std::uint16_t last_spare_unit_ = 0;
 };
 
-inline GatewayPart& gateway_of(StepContext& step) { return bench_of(step).part<GatewayPart>(); }
+inline GatewayPart& gateway_of(StepContext& step) { return step.bench().part<GatewayPart>(); }
 
 }  // namespace cellbench::steps

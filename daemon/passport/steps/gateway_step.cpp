@@ -6,10 +6,10 @@ namespace {
 void run_gateway(StepContext& step) {
   const Value& args = step.args();
   const Value& defences = args["defences"];
-  bench::Bench& bench = bench_of(step);
+  bench::Bench& bench = step.bench();
   for (const Value& defence : defences.items()) {
     if (defence.boolean()) continue;
-    if (!bench.part<bench::McuPart>().has_test_keys())
+    if (!mcu_of(step).has_test_keys())
       fail(errors::bad_usage, "`{}` can be switched off only with the virtual controller's test keys.",
            defence.key());
     step.warn(fmt::format("The defence `{}` is switched off.", defence.key()));

@@ -1,5 +1,7 @@
 #include "daemon/readout/bench/virtual_section.hpp"
 
+#include <algorithm>
+
 #include "daemon/readout/bench/virtual_tags.hpp"
 #include "daemon/readout/bench/virtual_wiring.hpp"
 
@@ -76,20 +78,43 @@ engine::Schema virtual_air_schema() {
            .with_default("5 ms")});
 }
 
-}  // namespace
+/// A reader that the file does not have yet comes after those that it has.
+std::size_t place_of(const DeviceEntry& reader, const BenchFile& file) {
+  const std::vector<const DeviceEntry*> readers = file.devices("reader");
+  return std::ranges::find(readers, reader.name, &DeviceEntry::name) - readers.begin();
+}
 
-sim::BenchSetup virtual_setup(const BenchFile& file, std::uint64_t seed) {
-  const engine::Value& section = file["virtual"];
+sim::BenchSetup read_virtual(const engine::Value& section, std::uint64_t seed, std::size_t field) {
   sim::BenchSetup setup{.usb_round_trip = section["usb_round_trip"].duration(),
-                        .seed = seed,
+                        .seed = seed + field,
                         .adapter = read_virtual_adapter(section["adapter"]),
                         .reader = read_virtual_reader(section["reader"]),
                         .field = read_virtual_air(section["field"]),
-                        .tags = read_virtual_tags(section["tags"]),
+                        .tags = read_virtual_tags(section["tags"], field),
                         .wiring = read_virtual_wiring(section["wiring"]),
                         .flash = read_virtual_flash(section["flash"])};
   setup.wired = read_virtual_wired(section["wired"], setup.tags.size());
   return setup;
+}
+
+}  // namespace
+
+sim::BenchSetup virtual_setup(const BenchFile& file, std::uint64_t seed) {
+  return read_virtual(file["virtual"], seed, 0);
+}
+
+engine::Value virtual_keys(const BenchFile& file, const DeviceEntry& reader) {
+  const bool is_first = place_of(reader, file) == 0;
+  if (is_first && !reader.keys.has("virtual")) return file["virtual"];
+  engine::Node keys = reader.keys.has("virtual") ? reader.keys["virtual"].node()
+                                                 : engine::Node{.position = reader.keys.position()};
+  if (const engine::Node* top = file.document().find("virtual"); top != nullptr && is_first)
+    keys = overlay(std::move(keys), *top);
+  return check(keys, virtual_section().field);
+}
+
+sim::BenchSetup virtual_setup(const BenchFile& file, const DeviceEntry& reader, std::uint64_t seed) {
+  return read_virtual(virtual_keys(file, reader), seed, place_of(reader, file));
 }
 
 Section virtual_section() {

@@ -182,18 +182,20 @@ Schema virtual_tags_schema() {
       .with_default("1");
 }
 
-std::vector<sim::PlacedTag> read_virtual_tags(const Value& tags) {
+std::vector<sim::PlacedTag> read_virtual_tags(const Value& tags, std::size_t field) {
+  const std::size_t first = field * virtual_tags_max;
   std::vector<sim::PlacedTag> placed;
   if (tags.type() == Schema::Type::integer) {
     static const Value default_tag = engine::check(engine::Node{}, tag_schema());
-    while (placed.size() < tags.as<std::size_t>()) placed.push_back(read_tag(default_tag, placed.size()));
+    while (placed.size() < tags.as<std::size_t>())
+      placed.push_back(read_tag(default_tag, first + placed.size()));
   }
   bool wired = false;
   for (const Value& tag : tags.items()) {
     if (tag.has("controller") && std::exchange(wired, true)) {
       tag["controller"].fail("the controller has one tag only. Remove `controller` from the others.");
     }
-    placed.push_back(read_tag(tag, placed.size()));
+    placed.push_back(read_tag(tag, first + placed.size()));
   }
   return placed;
 }

@@ -1,4 +1,6 @@
 // These checks cover what lies behind the reader, and on the wired bus.
+#include <algorithm>
+
 #include "daemon/readout/bench/trust_section.hpp"
 #include "daemon/readout/doctor/walk.hpp"
 #include "daemon/readout/session.hpp"
@@ -38,7 +40,9 @@ Finding judge_configuration(const Walk& walk, const std::vector<ntag5::BlockChan
   for (const ntag5::BlockChange& change : changes) reasons += (reasons.empty() ? "" : "; ") + change.reason;
   // The first run will see to it, or the tag may be meant for the wired bus.
   const bool expected = (walk.file["configure_tags"].present() && walk.file["configure_tags"].boolean()) ||
-                        (walk.file["wired"]["adapter"].present() && bench::wired_config(walk.file));
+                        std::ranges::any_of(walk.file.devices("wired"), [](const bench::DeviceEntry* wired) {
+                          return wired->address().present();
+                        });
   return {expected ? Result::warning : Result::fault,
           reasons + ". Harvesting and the sensor are not checked",
           {cause::tag_not_configured},
@@ -49,9 +53,9 @@ bus::I2cStatus call_address(bus::I2cBus& bus, std::uint8_t address) {
   return bus.prepare({{.address = address, .read_size = 1}})->run().front().status;
 }
 
-Finding survey_wired_bus(Walk& walk) {
-  bus::I2cBus& bus = walk.ports.wired();
-  const auto tag_address = walk.file["wired"]["tag_address"].as<std::uint8_t>();
+Finding survey_wired_bus(Walk& walk, bench::WiredDevice& wired) {
+  bus::I2cBus& bus = wired.bus();
+  const std::uint8_t tag_address = wired.tag_address();
   const bus::I2cStatus sensor = call_address(bus, bmp180::i2c_address);
   if (sensor == bus::I2cStatus::timeout) {
     return fault("SDA or SCL does not rise", {cause::no_pull_ups, cause::i2c_shorted});
@@ -67,7 +71,7 @@ Finding survey_wired_bus(Walk& walk) {
                     : std::vector{cause::device_absent, cause::sda_scl_swapped, cause::no_pull_ups},
             Blame::device};
   }
-  bmp180::Sampler sampler(bus, walk.ports.clock(), walk.ports.ledger(), bmp180::identify(bus),
+  bmp180::Sampler sampler(bus, walk.bench.clock(), walk.bench.ledger(), bmp180::identify(bus),
                           {.pressure = true});
   return good(reading_text(sampler.sample()) + "; " + tag_text);
 }
@@ -75,7 +79,7 @@ Finding survey_wired_bus(Walk& walk) {
 }  // namespace
 
 void check_tag(Walk& walk, iso15693::Transceiver& reader) {
-  readout::Session session(reader, walk.ports.clock(), walk.ports.ledger(),
+  readout::Session session(reader, walk.bench.clock(), walk.bench.ledger(),
                            {.trust = bench::trust_policy(walk.file), .configure_tags = false});
   if (!walk.check("tags", [&] { return find_tags(walk, session); })) return;
   const iso15693::Uid uid = walk.request.uid.value_or(walk.found.tags.front());
@@ -99,8 +103,8 @@ void check_tag(Walk& walk, iso15693::Transceiver& reader) {
   });
 }
 
-void check_wired_bus(Walk& walk) {
-  walk.check("wired", [&] { return survey_wired_bus(walk); });
+void check_wired_bus(Walk& walk, bench::WiredDevice& wired) {
+  walk.check(wired.entry().name, [&] { return survey_wired_bus(walk, wired); });
 }
 
 }  // namespace cellbench::doctor

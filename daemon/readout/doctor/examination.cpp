@@ -7,19 +7,21 @@ namespace cellbench::doctor {
 namespace {
 
 Finding claim_adapter(Walk& walk) {
-  walk.ports.claim_reader();
+  walk.reader->claim();
+  // A node is opened only with its bus, so for spidev that is where a lack of permission shows.
+  if (walk.reader->config().spidev) walk.reader->open_spi(ncx3320::least_spi_clock_hz);
   return good(walk.file.is_virtual() ? "the virtual adapter"
                                      : fmt::format("{} is free, and this user may open it",
-                                                   walk.file["reader"]["adapter"].text()));
+                                                   walk.reader->entry().address().text()));
 }
 
 void check_air(Walk& walk, std::uint32_t spi_clock_hz) {
   std::unique_ptr<bus::SpiBus> spi;
   std::optional<ncx3320::Reader> reader;
   const auto open = [&]() -> Finding {
-    spi = walk.ports.open_spi(spi_clock_hz);
-    const ncx3320::Settings& settings = walk.ports.reader_config().chip;
-    reader.emplace(*spi, walk.ports.clock(), walk.ports.ledger(), walk.stop, settings);
+    spi = walk.reader->open_spi(spi_clock_hz);
+    const ncx3320::Settings& settings = walk.reader->config().chip;
+    reader.emplace(*spi, walk.bench.clock(), walk.bench.ledger(), walk.stop, settings);
     if (settings.mode == ncx3320::Mode::automatic && reader->mode() == ncx3320::Mode::polled) {
       return {Result::warning, reader->warnings().back(), {cause::batching_fails}};
     }
@@ -54,28 +56,26 @@ int Examination::exit_status() const {
 }
 
 Examination examine(const bench::BenchFile& file, const Request& request, const StopFlag& stop) {
-  const bool has_wired_bus = bench::wired_config(file).has_value();
-  bench::Ports ports(file, 1, stop);
-  if (!ports.reader_config().present && !has_wired_bus) {
+  reports::Recorder unused;
+  bench::Bench bench(file, 1, stop, unused);
+  const bool has_reader = !file.devices("reader").empty() || !request.device.empty();
+  if (!has_reader && file.devices("wired").empty()) {
     fail(errors::not_on_bench,
          "This bench has neither a reader nor a wired bus, so there is nothing to check.");
   }
-  std::optional<bench::Lock> shared_equipment;
-  if (file["lock"].present()) shared_equipment.emplace(file["lock"].text());
+  bench.start();
+  bench::Ncx3320Device* const reader =
+      has_reader ? &bench::Ncx3320Device::of(bench.device<bench::ReaderDevice>(request.device)) : nullptr;
 
   Examination found;
-  Walk walk{file, request, stop, ports, found};
-  const bool has_reader = ports.reader_config().present;
-  // A node is opened only with its bus, so for spidev that is where a lack of permission shows.
-  const bool claimed = has_reader && walk.check("access", [&] {
-    Finding finding = claim_adapter(walk);
-    if (ports.reader_config().spidev) ports.open_spi(ncx3320::least_spi_clock_hz);
-    return finding;
-  });
-  found.source = reports::to_string(ports.source());
+  Walk walk{file, request, stop, bench, reader, found};
+  const bool claimed = has_reader && walk.check("access", [&] { return claim_adapter(walk); });
+  found.source = reports::to_string(has_reader ? reader->source() : bench::equipment_source());
   if (claimed) check_reader_wires(walk);
   if (found.settings) check_air(walk, found.settings->spi_clock_hz);
-  if (has_wired_bus && (claimed || !has_reader)) check_wired_bus(walk);
+  for (const bench::DeviceEntry* wired : file.devices("wired")) {
+    if (claimed || !has_reader) check_wired_bus(walk, bench.device<bench::WiredDevice>(wired->name));
+  }
   return found;
 }
 

@@ -56,6 +56,7 @@ struct Request {
   std::optional<iso15693::Uid> uid;
   /// Called as each check ends.
   std::function<void(const Check&)> on_check;
+  std::string device;  ///< The reader to check. It may be left out where only one fits.
 };
 
 /// Stops at the first fault that it cannot work around. The field is off afterwards.

@@ -25,21 +25,21 @@ constexpr std::array steady_registers{Register::tx_crc_preset, Register::frame_c
 
 /// Reads Version with both data pins as inputs, and returns what arrives on the one that should be MOSI.
 /// The adapter's pull-ups send the address, which is all ones, so no output can meet another.
-std::uint8_t listen_on_mosi(bench::Ports& ports) {
+std::uint8_t listen_on_mosi(Walk& walk) {
   constexpr std::uint16_t sck = 0x01;
   constexpr int mosi_bit = 1;
   constexpr int bits = 16;
   constexpr Duration settling = 10ms;
-  const ftdi::SpiPins& pins = ports.reader_config().spi.pins;
+  const ftdi::SpiPins& pins = walk.reader->config().spi.pins;
   const auto select = static_cast<std::uint16_t>(1U << pins.chip_select);
   const auto power_down = static_cast<std::uint16_t>(pins.power_down ? 1U << *pins.power_down : 0);
-  ftdi::MpsseEngine engine(ports.link(), ports.clock(), ports.ledger());
+  ftdi::MpsseEngine engine(walk.reader->link(), walk.bench.clock(), walk.bench.ledger());
   engine.restart();
   ftdi::MpsseCommands commands;
   commands.drive(sck | select | power_down, select);
   commands.read_pins();
   engine.run(commands);
-  ports.clock().sleep_for(settling);
+  walk.bench.clock().sleep_for(settling);
 
   commands.clear();
   commands.drive(select, 0);
@@ -98,13 +98,13 @@ Bytes echo_pattern(int round) {
   return pattern;
 }
 
-Finding find_reader(bench::Ports& ports) {
-  const bool on_mpsse = ports.link().connected();
-  if (on_mpsse && is_known_version(listen_on_mosi(ports))) {
+Finding find_reader(Walk& walk) {
+  const bool on_mpsse = walk.reader->link().connected();
+  if (on_mpsse && is_known_version(listen_on_mosi(walk))) {
     return fault("the reader answers on the MOSI pin", {cause::mosi_miso_swapped});
   }
-  const auto spi = ports.open_spi(clock_ladder.front());
-  DirectAccess chip(*spi, ports.clock());
+  const auto spi = walk.reader->open_spi(clock_ladder.front());
+  DirectAccess chip(*spi, walk.bench.clock());
   const std::uint8_t version = chip.wake();
   if (!DirectAccess::is_live(version)) return explain_silence(*spi, chip, version, on_mpsse);
 
@@ -142,8 +142,8 @@ std::size_t climb_clock_ladder(Walk& walk) {
   std::size_t rungs = 0;
   for (; rungs < clock_ladder.size(); ++rungs) {
     walk.stop.check();
-    const auto spi = walk.ports.open_spi(clock_ladder[rungs]);
-    DirectAccess chip(*spi, walk.ports.clock());
+    const auto spi = walk.reader->open_spi(clock_ladder[rungs]);
+    DirectAccess chip(*spi, walk.bench.clock());
     chip.wake();
     if (rungs == 0) steady_values = chip.read(steady_registers);
     if (!is_clean(chip, steady_values)) break;
@@ -156,13 +156,13 @@ Finding settle_clock(Walk& walk) {
   if (rungs == 0) {
     return fault("bits are lost even at " + frequency_text(clock_ladder.front()), {cause::poor_contact});
   }
-  const std::uint32_t wanted = walk.ports.reader_config().spi.clock_hz;
+  const std::uint32_t wanted = walk.reader->config().spi.clock_hz;
   const std::uint32_t clean = clock_ladder[rungs - 1];
   const bool limited = rungs < clock_ladder.size();
   // A rung of margin, as a short test misses rare errors.
   const std::uint32_t safe = limited && rungs > 1 ? clock_ladder[rungs - 2] : clean;
-  const std::string& url = walk.ports.reader_url();
-  walk.found.settings = {url.empty() ? walk.file["reader"]["adapter"].text() : url, std::min(wanted, safe)};
+  const std::string& url = walk.reader->url();
+  walk.found.settings = {url.empty() ? walk.reader->entry().address().text() : url, std::min(wanted, safe)};
   if (!limited) {
     return good(fmt::format("clean up to {}, the reader's limit; the bench uses {}", frequency_text(clean),
                             frequency_text(wanted)));
@@ -175,31 +175,30 @@ Finding settle_clock(Walk& walk) {
       wanted > clean ? Result::fault : Result::warning, text, {cause::clock_too_fast, cause::poor_contact}};
 }
 
-Finding try_irq(bench::Ports& ports, WorkingSettings& settings) {
-  const auto spi = ports.open_spi(settings.spi_clock_hz);
+Finding try_irq(Walk& walk, WorkingSettings& settings) {
+  const auto spi = walk.reader->open_spi(settings.spi_clock_hz);
   if (!spi->abilities().irq_pin) return {Result::skipped, "the bench has no IRQ pin"};
-  DirectAccess chip(*spi, ports.clock());
+  DirectAccess chip(*spi, walk.bench.clock());
   chip.wake();
   settings.irq_wired = chip.irq_follows();
   return settings.irq_wired ? good("the pin follows the reader")
                             : fault("the pin does not follow the reader", {cause::irq_unconnected});
 }
 
-Finding start_mpsse(bench::Ports& ports) {
+Finding start_mpsse(Walk& walk) {
   // This also refuses pins that the chip lacks. PDOWN stays high, so the reader drives nothing yet.
-  ports.open_spi(clock_ladder.front());
-  return good(fmt::format("the {} is in sync", ftdi::traits(ports.link().identity().chip).name));
+  walk.reader->open_spi(clock_ladder.front());
+  return good(fmt::format("the {} is in sync", ftdi::traits(walk.reader->link().identity().chip).name));
 }
 
 }  // namespace
 
 void check_reader_wires(Walk& walk) {
-  bench::Ports& ports = walk.ports;
-  if (ports.link().connected() && !walk.check("mpsse", [&] { return start_mpsse(ports); })) return;
-  if (!walk.check("reader", [&] { return find_reader(ports); })) return;
+  if (walk.reader->link().connected() && !walk.check("mpsse", [&] { return start_mpsse(walk); })) return;
+  if (!walk.check("reader", [&] { return find_reader(walk); })) return;
   // The walk goes on past these two faults, at the safe clock and without IRQ.
   walk.check("spi_clock", [&] { return settle_clock(walk); });
-  if (walk.found.settings) walk.check("irq", [&] { return try_irq(ports, *walk.found.settings); });
+  if (walk.found.settings) walk.check("irq", [&] { return try_irq(walk, *walk.found.settings); });
 }
 
 }  // namespace cellbench::doctor

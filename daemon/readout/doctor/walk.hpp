@@ -5,7 +5,8 @@
 #include <string>
 #include <utility>
 
-#include "daemon/readout/bench/ports.hpp"
+#include "daemon/readout/bench/ncx3320_device.hpp"
+#include "daemon/readout/bench/wired_device.hpp"
 #include "daemon/readout/doctor/examination.hpp"
 #include "hil_adapters/chips/iso15693/transceiver.hpp"
 
@@ -26,7 +27,8 @@ struct Walk {
   const bench::BenchFile& file;
   const Request& request;
   const StopFlag& stop;
-  bench::Ports& ports;
+  bench::Bench& bench;
+  bench::Ncx3320Device* reader;  ///< Null on a bench that has only a wired bus.
   Examination& found;
 };
 
@@ -34,6 +36,6 @@ struct Walk {
 void check_reader_wires(Walk& walk);
 /// From the tags to the sensor, with the field on.
 void check_tag(Walk& walk, iso15693::Transceiver& reader);
-void check_wired_bus(Walk& walk);
+void check_wired_bus(Walk& walk, bench::WiredDevice& wired);
 
 }  // namespace cellbench::doctor

@@ -81,10 +81,11 @@ void examine_benches(const Host& host, std::string scenario, Health& health) {
 
 }  // namespace
 
-Health check_host(const std::string& node, std::string_view bench_folder, const std::string& scenario) {
+Health check_host(const engine::Catalogue& catalogue, const std::string& node, std::string_view bench_folder,
+                  const std::string& scenario) {
   Health health;
   try {
-    examine_benches(Host(node, bench_folder), scenario, health);
+    examine_benches(Host(catalogue, node, bench_folder), scenario, health);
   } catch (const Error& error) {
     health.problems.emplace_back(error.what());
   }

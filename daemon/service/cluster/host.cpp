@@ -46,7 +46,8 @@ std::string feature_of(std::string_view capability) {
 
 std::string bench_feature(std::string_view bench) { return "bench_" + feature_of(bench); }
 
-Host::Host(std::string node, std::string_view folder) : node_(std::move(node)) {
+Host::Host(const engine::Catalogue& catalogue, std::string node, std::string_view folder)
+    : node_(std::move(node)) {
   if (node_.empty() || !std::ranges::all_of(node_, fits_node_name)) {
     fail(errors::bad_usage, "{} is no node name. Use letters, digits, '-', '_' and '.'.",
          engine::quote(node_));
@@ -56,7 +57,7 @@ Host::Host(std::string node, std::string_view folder) : node_(std::move(node)) {
     fail(errors::bad_usage, "{} is no folder. Put the bench files of {} there, or pass --benches.",
          place.string(), node_);
   }
-  server::Settings settings;
+  server::Settings settings{.catalogue = &catalogue};
   settings.bench_files = engine::scenario_files({place.string()});
   settings.virtual_benches = 0;
   benches_ = server::plan_benches(settings);

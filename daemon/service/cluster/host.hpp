@@ -24,7 +24,7 @@ std::string bench_feature(std::string_view bench);
 class Host {
  public:
   /// Reads the bench files in `folder`, where %n is the node's name. Fails with `bad_file` or `bad_usage`.
-  Host(std::string node, std::string_view folder);
+  Host(const engine::Catalogue& catalogue, std::string node, std::string_view folder);
 
   const std::string& node() const { return node_; }
   const std::vector<server::BenchPlan>& benches() const { return benches_; }

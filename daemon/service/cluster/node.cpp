@@ -103,13 +103,14 @@ std::pair<const server::BenchPlan*, bench::Lock> claim_one_of(const Host& host,
   }
 }
 
-Json run_on_bench(const Task& task, const Host& host, const std::filesystem::path& folder,
-                  const Uplink& uplink, StopFlag& stop) {
+Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Host& host,
+                  const std::filesystem::path& folder, const Uplink& uplink, StopFlag& stop) {
   const server::JobSpec& order = task.order;
-  const std::vector<engine::Scenario> scenarios = order.load();
+  const std::vector<engine::Scenario> scenarios = order.load(catalogue);
   const auto [plan, claim] =
       claim_one_of(host, fitting_benches(host.benches(), scenarios, task.bench_name, task.required), stop);
-  if (order.record) bench::check_recordable(plan->file, "--record");
+  if (order.record || order.trace)
+    traces::check_capturable(plan->file, order.record ? "--record" : "--trace");
   uplink.tell("started", Json::object({{"bench", plan->name}, {"folder", folder.string()}}));
   {
     const auto capture =
@@ -131,14 +132,15 @@ Json run_on_bench(const Task& task, const Host& host, const std::filesystem::pat
   return end;
 }
 
-Json run_shard(const Task& task, const campaign::Settings& settings, const std::filesystem::path& folder,
-               const Uplink& uplink, const StopFlag& stop) {
+Json run_shard(const engine::Catalogue& catalogue, const Task& task, const campaign::Settings& settings,
+               const std::filesystem::path& folder, const Uplink& uplink, const StopFlag& stop) {
   const server::JobSpec& own = task.own_bench;
   const campaign::Subject subject(
       task.order.scenarios.front(), task.order.assignments,
       own.scenarios.empty()
-          ? bench::BenchFile()
-          : bench::BenchFile(engine::load_document(own.scenarios.front(), engine::bundle_files(own.files))),
+          ? bench::BenchFile(catalogue)
+          : bench::BenchFile(catalogue,
+                             engine::load_document(own.scenarios.front(), engine::bundle_files(own.files))),
       &task.order.files);
   uplink.tell("started", Json::object({{"bench", subject.bench().name()}, {"folder", folder.string()}}));
   const campaign::Result result = run_campaign(subject, settings, stop);
@@ -154,7 +156,7 @@ Json run_shard(const Task& task, const campaign::Settings& settings, const std::
 
 }  // namespace
 
-int work_on_node(std::string_view bench_folder) {
+int work_on_node(const engine::Catalogue& catalogue, std::string_view bench_folder) {
   StopFlag& stop = stop_on_signals();
   const Uplink uplink;
   const char* const job = std::getenv("SLURM_JOB_ID");
@@ -167,8 +169,9 @@ int work_on_node(std::string_view bench_folder) {
     const Task task = receive_task(stop);
     stop_when_input_ends();
     const std::filesystem::path& folder = scratch.emplace(TemporaryFolder::Place::disk).path();
-    end = task.shard ? run_shard(task, *task.shard, folder, uplink, stop)
-                     : run_on_bench(task, Host(this_node(), bench_folder), folder, uplink, stop);
+    end = task.shard ? run_shard(catalogue, task, *task.shard, folder, uplink, stop)
+                     : run_on_bench(catalogue, task, Host(catalogue, this_node(), bench_folder), folder,
+                                    uplink, stop);
   } catch (const Error& error) {
     end = Json::object({{"verdict", "error"},
                         {"exit_status", static_cast<int>(error.code().blame)},

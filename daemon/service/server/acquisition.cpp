@@ -12,8 +12,9 @@ Acquisition::Acquisition(const Settings& settings) {
       fail(errors::bad_usage, "--uplink is for --gateway or --end-system. Give one, or both.");
     return;
   }
-  const bench::BenchFile file =
-      settings.uplink.empty() ? bench::BenchFile() : bench::BenchFile::load(settings.uplink);
+  const bench::BenchFile file = settings.uplink.empty()
+                                    ? bench::BenchFile(*settings.catalogue)
+                                    : bench::BenchFile::load(*settings.catalogue, settings.uplink);
   if (!settings.end_system_key.empty()) {
     end_system_.emplace(settings.state / "end-system.db",
                         mcu::load_identity(settings.end_system_key, mcu::Role::end_system));

@@ -10,8 +10,8 @@
 namespace cellbench::server {
 namespace {
 
-BenchPlan plan_of(BenchText source) {
-  bench::BenchFile file = source.parse();
+BenchPlan plan_of(const engine::Catalogue& catalogue, BenchText source) {
+  bench::BenchFile file = source.parse(catalogue);
   return {.source = std::move(source),
           .file = file,
           .name = file.name(),
@@ -24,12 +24,14 @@ void refuse_twins(const BenchPlan& one, const BenchPlan& other) {
     fail(errors::bad_usage, "{} and {} are both named '{}'. Give each bench its own `name`.", one.source.path,
          other.source.path, one.name);
   }
-  const std::string& adapter = one.file["reader"]["adapter"].text();
-  const bool take_turns = !one.shared_lock.empty() && one.shared_lock == other.shared_lock;
-  if (adapter.find('/') != std::string::npos && adapter == other.file["reader"]["adapter"].text() &&
-      !take_turns) {
-    fail(errors::bad_usage, "{} and {} both use {}. Give them the same `lock`, so that they take turns.",
-         one.source.path, other.source.path, adapter);
+  if (!one.shared_lock.empty() && one.shared_lock == other.shared_lock) return;
+  for (const bench::DeviceEntry* reader : one.file.devices("reader")) {
+    const std::string& adapter = reader->address().text();
+    for (const bench::DeviceEntry* twin : other.file.devices("reader")) {
+      if (adapter.find('/') == std::string::npos || !twin->address().is(adapter)) continue;
+      fail(errors::bad_usage, "{} and {} both use {}. Give them the same `lock`, so that they take turns.",
+           one.source.path, other.source.path, adapter);
+    }
   }
 }
 
@@ -56,19 +58,21 @@ bool provides(const BenchPlan& bench, const std::vector<std::string>& required) 
 
 }  // namespace
 
-bench::BenchFile BenchText::parse() const {
-  return bench::BenchFile(engine::parse_document(text, path, std::filesystem::path(path).parent_path()));
+bench::BenchFile BenchText::parse(const engine::Catalogue& catalogue) const {
+  return bench::BenchFile(catalogue,
+                          engine::parse_document(text, path, std::filesystem::path(path).parent_path()));
 }
 
 std::vector<BenchPlan> plan_benches(const Settings& settings) {
   std::vector<BenchPlan> benches;
   benches.reserve(settings.bench_files.size() + settings.virtual_benches);
   for (const std::filesystem::path& path : settings.bench_files) {
-    benches.push_back(plan_of({path.string(), read_file(path, engine::document_bytes_max)}));
+    benches.push_back(
+        plan_of(*settings.catalogue, {path.string(), read_file(path, engine::document_bytes_max)}));
   }
   for (std::size_t number = 1; number <= settings.virtual_benches; ++number) {
     const std::string name = settings.virtual_benches == 1 ? "virtual" : fmt::format("virtual-{}", number);
-    benches.push_back(plan_of({"the built-in bench", "name: " + name}));
+    benches.push_back(plan_of(*settings.catalogue, {"the built-in bench", "name: " + name}));
   }
   for (std::size_t i = 0; i < benches.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) refuse_twins(benches[j], benches[i]);
@@ -83,7 +87,7 @@ JobSpec health_order(const Settings& settings) {
   if (settings.health_check.empty())
     return {.scenarios = {"health.yaml"}, .files = {{"health.yaml", "steps: [field_off]"}}};
   JobSpec order{.scenarios = {settings.health_check.string()}};
-  order.collect_files();
+  order.collect_files(*settings.catalogue);
   return order;
 }
 
@@ -104,7 +108,7 @@ std::vector<std::string> fitting_benches(const std::vector<BenchPlan>& benches,
     if (runs == most) best.push_back(&bench);
   }
   if (best.empty()) refuse_misfit(benches, name, required);
-  bench::check_setups(scenarios, best.front()->file);
+  bench::check_on_bench(scenarios, best.front()->file);
   std::vector<std::string> names(best.size());
   std::transform(best.begin(), best.end(), names.begin(), [](const BenchPlan* bench) { return bench->name; });
   return names;

@@ -16,7 +16,7 @@ struct BenchText {
   std::string path;
   std::string text;
 
-  bench::BenchFile parse() const;
+  bench::BenchFile parse(const engine::Catalogue& catalogue) const;
 };
 
 struct BenchPlan {

@@ -88,7 +88,9 @@ void serve(const Settings& settings) {
   Context context{settings, benches, loop,         http,      database,      gate,
                   events,   jobs,    reservations, scheduler, Json::object()};
   context.add_schemas(embedded::api_schemas());
-  for (const Service& service : all_services()) service(context);
+  for (const Service& service : {acquisition_service(), benches_service(), jobs_service(), results_service(),
+                                 status_service(), submission_service(), web_service()})
+    service(context);
 
   loop.on_signals(signals,
                   [&] { scheduler.shut_down([&] { loop.after(farewell_time, [&] { loop.stop(); }); }); });

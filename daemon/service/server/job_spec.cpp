@@ -3,7 +3,6 @@
 #include <charconv>
 
 #include "daemon/engine/run/run.hpp"
-#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::server {
 namespace {
@@ -44,9 +43,10 @@ std::uint64_t read_seed(const Json& seed) {
   return value;
 }
 
-std::vector<engine::Scenario> load_from(const JobSpec& order, const engine::SharedFiles& files) {
-  return engine::filtered(engine::load_scenarios({order.scenarios.begin(), order.scenarios.end()},
-                                                 steps::catalogue(), order.assignments, files),
+std::vector<engine::Scenario> load_from(const JobSpec& order, const engine::Catalogue& catalogue,
+                                        const engine::SharedFiles& files) {
+  return engine::filtered(engine::load_scenarios({order.scenarios.begin(), order.scenarios.end()}, catalogue,
+                                                 order.assignments, files),
                           order.filter);
 }
 
@@ -83,18 +83,18 @@ Json JobSpec::json() const {
   return object;
 }
 
-std::vector<engine::Scenario> JobSpec::collect_files() {
+std::vector<engine::Scenario> JobSpec::collect_files(const engine::Catalogue& catalogue) {
   const auto collector = std::make_shared<engine::CollectingFiles>();
-  std::vector<engine::Scenario> loaded = load_from(*this, collector);
-  bench::check_setups(loaded, bench::BenchFile());  // Which reads the keys that a set-up names.
+  std::vector<engine::Scenario> loaded = load_from(*this, catalogue, collector);
+  bench::check_on_bench(loaded, bench::BenchFile(catalogue));  // Which reads the keys that a set-up names.
   files = collector->bundle();
   return loaded;
 }
 
-std::vector<engine::Scenario> JobSpec::load() const {
+std::vector<engine::Scenario> JobSpec::load(const engine::Catalogue& catalogue) const {
   if (scenarios.empty())
     fail(errors::bad_request, "a job needs at least one scenario, in 'scenarios' or 'shipped'.");
-  return load_from(*this, engine::bundle_files(files));
+  return load_from(*this, catalogue, engine::bundle_files(files));
 }
 
 }  // namespace cellbench::server

@@ -25,9 +25,9 @@ struct JobSpec {
   Json json() const;
 
   /// Checks the scenarios on this host, and takes in every file that they need. Returns them.
-  std::vector<engine::Scenario> collect_files();
+  std::vector<engine::Scenario> collect_files(const engine::Catalogue& catalogue);
   /// The scenarios, from `files` alone. Fails as `cellbench run` would.
-  std::vector<engine::Scenario> load() const;
+  std::vector<engine::Scenario> load(const engine::Catalogue& catalogue) const;
 };
 
 }  // namespace cellbench::server

@@ -33,7 +33,7 @@ const std::map<std::string, ScenarioLibrary::Entry>& ScenarioLibrary::entries() 
     const std::string path = file.lexically_relative(folder_).string();
     JobSpec order{.scenarios = {file.string()}};
     try {
-      const Json description = library_description(path, order.collect_files().front());
+      const Json description = library_description(path, order.collect_files(catalogue_).front());
       found[path] = {order, description};
     } catch (const Error& error) {
       logging::warning("a scenario is not offered: {}", error.what());

@@ -15,7 +15,8 @@ std::filesystem::path shipped_scenarios();
 /// For any thread. The folder is read on first use, which takes a while.
 class ScenarioLibrary {
  public:
-  explicit ScenarioLibrary(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  ScenarioLibrary(const engine::Catalogue& catalogue, std::filesystem::path folder)
+      : catalogue_(catalogue), folder_(std::move(folder)) {}
 
   /// The API's list of `Scenario`.
   Json list();
@@ -29,6 +30,7 @@ class ScenarioLibrary {
   };
   const std::map<std::string, Entry>& entries();
 
+  const engine::Catalogue& catalogue_;
   std::filesystem::path folder_;
   std::mutex mutex_;
   std::optional<std::map<std::string, Entry>> entries_;

@@ -1,5 +1,5 @@
-// A service is one file, NAME_service.cpp, that defines `Service NAME_service()`. The build finds it. Its
-// routes pass the same gate as all others, and appear in the OpenAPI description.
+// A service is one file, NAME_service.cpp, that defines `Service NAME_service()`, and daemon.cpp lists it.
+// Its routes pass the same gate as all others, and appear in the OpenAPI description.
 #pragma once
 
 #include <functional>
@@ -53,6 +53,7 @@ struct Context {
 /// Runs once before the daemon listens, to add routes, tables, timers and listeners.
 using Service = std::function<void(Context&)>;
 
-std::vector<Service> all_services();
+Service acquisition_service(), benches_service(), jobs_service(), results_service(), status_service(),
+    submission_service(), web_service();
 
 }  // namespace cellbench::server

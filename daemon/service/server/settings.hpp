@@ -6,10 +6,15 @@
 
 #include "daemon/host/http/network.hpp"
 
+namespace cellbench::engine {
+struct Catalogue;
+}
+
 namespace cellbench::server {
 
 /// What `cellbench serve` was told.
 struct Settings {
+  const engine::Catalogue* catalogue = nullptr;  ///< What jobs and bench files may use.
   std::filesystem::path state;
   std::vector<http::Address> addresses;
   http::TlsIdentity tls;

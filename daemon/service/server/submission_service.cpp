@@ -56,7 +56,7 @@ CheckedJob check_submission(const Context& context, ScenarioLibrary& library, co
       fail(errors::bad_request, "that reservation is for {}, not {}.", found->second, bench);
     bench = found->second;
   }
-  const std::vector<engine::Scenario> scenarios = order.load();
+  const std::vector<engine::Scenario> scenarios = order.load(*context.settings.catalogue);
   job.candidates = fitting_benches(context.benches, scenarios, bench,
                                    members.texts("requires", submitted_requirements_max, submitted_name_max));
   if (job.name.empty()) job.name = default_job_name(scenarios);
@@ -88,7 +88,8 @@ http::Response accept_job(Context& context, const CheckedJob& checked) {
 
 Service submission_service() {
   return [](Context& context) {
-    const auto library = std::make_shared<ScenarioLibrary>(context.settings.scenarios);
+    const auto library =
+        std::make_shared<ScenarioLibrary>(*context.settings.catalogue, context.settings.scenarios);
     context.route(
         {.method = "POST",
          .path = "/v1/jobs",

@@ -112,11 +112,13 @@ Json result_of(const reports::RunResult& run) {
   return result;
 }
 
-void run_order(const Json& task, LiveFeed& feed, StopFlag& stop, std::atomic<Duration>& grace, Json& result) {
-  const bench::BenchFile file = BenchText{task["bench"]["path"].text(), task["bench"]["text"].text()}.parse();
+void run_order(const engine::Catalogue& catalogue, const Json& task, LiveFeed& feed, StopFlag& stop,
+               std::atomic<Duration>& grace, Json& result) {
+  const bench::BenchFile file =
+      BenchText{task["bench"]["path"].text(), task["bench"]["text"].text()}.parse(catalogue);
   const JobSpec order = JobSpec::read(task["order"]);
-  const std::vector<engine::Scenario> scenarios = order.load();
-  if (order.record) bench::check_recordable(file, "--record");
+  const std::vector<engine::Scenario> scenarios = order.load(catalogue);
+  if (order.record || order.trace) traces::check_capturable(file, order.record ? "--record" : "--trace");
   const Duration teardown = teardown_time(scenarios);
   grace = grace.load() + teardown;
   feed.deliver("teardown", teardown / 1ms);
@@ -156,7 +158,7 @@ std::optional<reports::Failure> main_failure(const reports::RunResult& run) {
   return found;
 }
 
-int work() {
+int work(const engine::Catalogue& catalogue) {
   prctl(PR_SET_NAME, "cellbench");
   for (const int inherited : {worker_socket, worker_lock}) fcntl(inherited, F_SETFD, FD_CLOEXEC);
   StopFlag& stop = stop_on_signals();
@@ -175,7 +177,7 @@ int work() {
     if (salvages) {
       result = result_of(reports::write_reports(task["folder"].text()));
     } else {
-      run_order(task, feed, stop, grace, result);
+      run_order(catalogue, task, feed, stop, grace, result);
     }
   } catch (const Error& error) {
     // A journal that could not be read back is explained by the failure to write it.

@@ -9,6 +9,7 @@
 
 #include <optional>
 
+#include "daemon/engine/catalogue.hpp"
 #include "reports/results.hpp"
 
 namespace cellbench::server {
@@ -20,6 +21,6 @@ inline constexpr int worker_lock = 4;
 std::optional<reports::Failure> main_failure(const reports::RunResult& run);
 
 /// Returns the exit status, which says nothing of the verdict.
-int work();
+int work(const engine::Catalogue& catalogue);
 
 }  // namespace cellbench::server

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "daemon/readout/feature.hpp"
 #include "tests/support/support.hpp"
 
 namespace cellbench::steps::bringup {
@@ -34,15 +35,17 @@ bool holds_with(std::string_view name, const Alteration& alter) {
   const StopFlag stop;
   reports::Recorder recorder;
   recorder.begin_run({});
-  bench::Bench bench(bench::BenchFile(), 1, stop, recorder);
+  const engine::Catalogue catalogue{add_readout};
+  bench::Bench bench(bench::BenchFile(catalogue), 1, stop, recorder);
   bench.begin_scenario({});
-  OddTag layer(bench.station().air().direct(), alter);
-  bench.station().air().route(&layer);
+  auto& reader = bench.device<bench::ReaderDevice>();
+  OddTag layer(reader.air().direct(), alter);
+  reader.air().route(&layer);
   const Observation seen =
-      try_assumption(*std::ranges::find(all_assumptions(), name, &Assumption::name), {bench, {}});
-  bench.station().air().route(nullptr);
-  CHECK_FALSE(bench.simulation()->field_on());
-  CHECK(bench.simulation()->tag(0).eeprom_writes() == 0);
+      try_assumption(*std::ranges::find(all_assumptions(), name, &Assumption::name), {bench, reader, {}});
+  reader.air().route(nullptr);
+  CHECK_FALSE(reader.simulation()->field_on());
+  CHECK(reader.simulation()->tag(0).eeprom_writes() == 0);
   bench.end_scenario();
   return seen.holds.value();
 }

@@ -19,9 +19,7 @@ constexpr std::array<std::string_view, 8> link_attack_names{
 class LinkAttacker {
  public:
   explicit LinkAttacker(StepContext& step)
-      : part_(mcu_of(step)),
-        controller_(part_.controller()),
-        random_(bench_of(step).seed(), "link attacker") {}
+      : part_(mcu_of(step)), controller_(part_.controller()), random_(step.bench().seed(), "link attacker") {}
 
   /// The answer of the end that was attacked.
   Status attempt(LinkAttack attack) {
@@ -92,7 +90,7 @@ class LinkAttacker {
     return controller_.link().exchange(Command::secured, message).status;
   }
 
-  bench::McuPart& part_;
+  bench::McuDevice& part_;
   mcu::Controller& controller_;
   SeededRandom random_;
 };

@@ -27,9 +27,9 @@ void run_key_update(StepContext& step) {
                            .content = {she_key_of(args["key"]), args["counter"].as<std::uint32_t>(),
                                        (args["usage"].is("mac") ? she::for_mac : 0U) |
                                            (args["write_protect"].boolean() ? she::write_protected : 0U)}};
-  const Duration start = step.rig().clock().now();
+  const Duration start = step.bench().clock().now();
   controller.update_key(update, she_key_of(args["authorising_key"]));
-  step.metric("update_time").add(0, to_ms(step.rig().clock().now() - start));
+  step.metric("update_time").add(0, to_ms(step.bench().clock().now() - start));
 }
 
 }  // namespace

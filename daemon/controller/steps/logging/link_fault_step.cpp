@@ -5,7 +5,7 @@ namespace {
 
 void run_link_fault(StepContext& step) {
   const Value& args = step.args();
-  bench::McuPart& part = mcu_of(step);
+  bench::McuDevice& part = mcu_of(step);
   mcu::LineFaults faults{.noise = args["noise"].number(),
                          .drop_frames = args["drop_frames"].as<std::size_t>()};
   if (args.has("chatter"))

@@ -67,7 +67,7 @@ class LogRun {
                                 : log_.suite().value_or(mcu::Suite::cbc_hmac));
     if (args.has("metadata")) log_.set_metadata(passport_of(args["metadata"]));
     describe();
-    const bus::Clock& clock = step_.rig().clock();
+    const bus::Clock& clock = step_.bench().clock();
     Duration due = clock.now();
     repeat(step_, [&](std::uint64_t iteration) {
       if (due > clock.now()) step_.sleep(due - clock.now());
@@ -90,7 +90,7 @@ class LogRun {
   }
 
   void cycle(std::uint64_t iteration) {
-    const bus::Clock& clock = step_.rig().clock();
+    const bus::Clock& clock = step_.bench().clock();
     const Duration start = clock.now();
     const PackTemperature temperature = !step_.args().has("temperature") && log_.source.temperature
                                             ? PackTemperature{log_.source.temperature(start)}
@@ -115,7 +115,7 @@ class LogRun {
   bench::PackReading read_pack(std::size_t subsystem) const {
     const Value& args = step_.args();
     const bench::PackSource& source = log_.source;
-    const Duration now = step_.rig().clock().now();
+    const Duration now = step_.bench().clock().now();
     bench::PackReading reading{.subsystem = static_cast<std::uint16_t>(subsystem)};
     for (std::size_t module = 0; module < layout_[subsystem]; ++module) {
       const bool played = !args.has("cells") && source.cells;
@@ -147,7 +147,7 @@ class LogRun {
   }
 
   StepContext& step_;
-  bench::McuPart& mcu_;
+  bench::McuDevice& mcu_;
   bench::LogPart& log_;
   std::vector<std::size_t> layout_;
   std::uint64_t blocks_ = 0;

@@ -8,8 +8,8 @@
 
 namespace cellbench::steps {
 
-inline bench::McuPart& mcu_of(StepContext& step) { return bench_of(step).part<bench::McuPart>(); }
-inline bench::LogPart& log_of(StepContext& step) { return bench_of(step).part<bench::LogPart>(); }
+inline bench::McuDevice& mcu_of(StepContext& step) { return step.device<bench::McuDevice>(); }
+inline bench::LogPart& log_of(StepContext& step) { return step.bench().part<bench::LogPart>(mcu_of(step)); }
 
 using bench::PackTemperature;
 

@@ -4,7 +4,7 @@ namespace cellbench::steps {
 namespace {
 
 void run_mcu_session(StepContext& step) {
-  bench::McuPart& part = mcu_of(step);
+  bench::McuDevice& part = mcu_of(step);
   const mcu::Hello hello = part.open_session();
   step.fact("device", to_hex(hello.device));
   step.fact("unit", static_cast<double>(part.config().unit));

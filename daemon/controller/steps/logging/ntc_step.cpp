@@ -27,7 +27,7 @@ void check_ntc(const Value& args) {
 
 void run_ntc(StepContext& step) {
   const Value& args = step.args();
-  bench::McuPart& part = mcu_of(step);
+  bench::McuDevice& part = mcu_of(step);
   if (args.has("thermistor")) part.configure_ntc(thermistor_of(args["thermistor"]));
   repeat(step, [&](std::uint64_t iteration) {
     if (iteration != 0) step.sleep(args["pause"].duration());

@@ -46,7 +46,7 @@ void report_readout(StepContext& step, const mcu::Readout& readout) {
 }
 
 void run_offvehicle_read(StepContext& step) {
-  bench::Bench& bench = bench_of(step);
+  bench::Bench& bench = step.bench();
   auto& part = bench.part<bench::OffVehiclePart>();
   part.last.reset();
   const firmware::Point authority = pack_public_key(step);

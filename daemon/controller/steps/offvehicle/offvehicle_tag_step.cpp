@@ -9,8 +9,8 @@ constexpr std::uint8_t harvest_for_bus = 0x34;
 constexpr std::uint8_t reset_register = 0xAA, reset_code = 0xE7;
 
 void run_offvehicle_tag(StepContext& step) {
-  bench::Bench& bench = bench_of(step);
-  const readout::AuthenticatedTag tag = bench.session().authenticated("offvehicle_tag", named_uid(step));
+  bench::Bench& bench = step.bench();
+  const readout::AuthenticatedTag tag = session_of(step).authenticated("offvehicle_tag", named_uid(step));
   ntag5::Tag& chip = tag.chip();
   const ntag5::Configuration before = chip.read_configuration();
   ntag5::Configuration after = before;
@@ -21,8 +21,7 @@ void run_offvehicle_tag(StepContext& step) {
   const bool config_differs = after.config != before.config;
   const bool harvesting_differs = after.harvesting != before.harvesting;
   if (config_differs || harvesting_differs) {
-    const Value& allowed = bench.file()["configure_tags"];
-    if (!(allowed.present() ? allowed.boolean() : bench.file().is_virtual())) {
+    if (!may_configure_tags(bench.file())) {
       fail(errors::tag_not_configured,
            "Tag {} needs {} in block 37h and {} in 3Dh. "
            "Set `configure_tags: true` in the bench file to have them written.",
@@ -37,7 +36,7 @@ void run_offvehicle_tag(StepContext& step) {
     if (config_differs) chip.write_config(ntag5::block::config, after.config);
     // Cycling the field does not restart a tag that has VCC. This does, and so gets no reply.
     chip.try_write_config(reset_register, {reset_code});
-    bench.session().rest();
+    session_of(step).rest();
   }
   step.metric("blocks_written").add(0, (config_differs ? 1 : 0) + (harvesting_differs ? 1 : 0));
 }

@@ -33,7 +33,7 @@ void send_update(PackLink& link, ByteView update) {
 void run_offvehicle_update(StepContext& step) {
   const Value& args = step.args();
   const Value& attack = args["attack"];
-  bench::Bench& bench = bench_of(step);
+  bench::Bench& bench = step.bench();
   const mcu::Authority authority = pack_authority(step);
   const Bytes data = update_data(args);
   const auto version = args["version"].as<std::uint32_t>();
@@ -41,7 +41,7 @@ void run_offvehicle_update(StepContext& step) {
 
   PackLink link(step);
   const std::uint16_t unit = authentic_readout(link, authority, expected_unit(step)).unit;
-  const mcu::Authority signer = attack.is("other_key") ? mcu::Authority(bench.station().random()) : authority;
+  const mcu::Authority signer = attack.is("other_key") ? mcu::Authority(bench.random()) : authority;
   Bytes update = mcu::signed_update(
       signer.key(), attack.is("other_unit") ? static_cast<std::uint16_t>(~unit) : unit, version, data);
   if (attack.is("alter")) update[update.size() - sizeof(firmware::Signature) - 1] ^= 1U;

@@ -3,6 +3,15 @@
 #include "daemon/controller/keys/key_file.hpp"
 
 namespace cellbench::steps {
+namespace {
+
+/// A pack on the shelf has no port, but `mcu` still says whom it must prove to be.
+const Value& pack_keys(StepContext& step) {
+  const bench::DeviceEntry* entry = step.bench().file().find_device(bench::McuDevice::interface);
+  return entry != nullptr ? entry->keys : step.bench().file()["mcu"];
+}
+
+}  // namespace
 
 std::vector<engine::Schema> pack_arguments(std::vector<engine::Schema> more) {
   for (engine::Schema& argument : PackLink::arguments()) more.push_back(std::move(argument));
@@ -12,10 +21,11 @@ std::vector<engine::Schema> pack_arguments(std::vector<engine::Schema> more) {
   return more;
 }
 
-bench::McuPart* virtual_controller(StepContext& step) {
-  bench::Bench& bench = bench_of(step);
-  const std::optional<bench::McuConfig> config = bench::mcu_config(bench.file());
-  return config && config->port.empty() ? &bench.part<bench::McuPart>() : nullptr;
+bench::McuDevice* virtual_controller(StepContext& step) {
+  const bench::BenchFile& file = step.bench().file();
+  const bench::DeviceEntry* entry = file.find_device(bench::McuDevice::interface);
+  return entry != nullptr && mcu_config(*entry, file).port.empty() ? &step.bench().device<bench::McuDevice>()
+                                                                   : nullptr;
 }
 
 firmware::Point pack_public_key(StepContext& step) {
@@ -26,8 +36,8 @@ firmware::Point pack_public_key(StepContext& step) {
 }
 
 mcu::Authority pack_authority(StepContext& step) {
-  if (const bench::McuPart* part = virtual_controller(step)) return part->keys().authority;
-  const Value& folder = bench_of(step).file()["mcu"]["ca"];
+  if (const bench::McuDevice* part = virtual_controller(step)) return part->keys().authority;
+  const Value& folder = pack_keys(step)["ca"];
   if (!folder.present()) {
     fail(errors::not_on_bench,
          "A log is checked against the authority that enrolled the pack. "
@@ -37,7 +47,7 @@ mcu::Authority pack_authority(StepContext& step) {
 }
 
 std::optional<std::uint16_t> expected_unit(StepContext& step) {
-  const Value& unit = step.args().has("unit") ? step.args()["unit"] : bench_of(step).file()["mcu"]["unit"];
+  const Value& unit = step.args().has("unit") ? step.args()["unit"] : pack_keys(step)["unit"];
   if (!unit.given()) return std::nullopt;
   return unit.as<std::uint16_t>();
 }

@@ -1,7 +1,7 @@
 // The steps that talk to a pack off the vehicle share these helpers.
 #pragma once
 
-#include "daemon/controller/bench/mcu_part.hpp"
+#include "daemon/controller/bench/mcu_device.hpp"
 #include "daemon/controller/bench/offvehicle_part.hpp"
 #include "daemon/controller/keys/authority.hpp"
 #include "daemon/controller/steps/offvehicle/pack_link.hpp"
@@ -18,7 +18,7 @@ namespace cellbench::steps {
 std::vector<engine::Schema> pack_arguments(std::vector<engine::Schema> more);
 
 /// Starts and returns the bench's controller if it is virtual. Otherwise it returns null.
-bench::McuPart* virtual_controller(StepContext& step);
+bench::McuDevice* virtual_controller(StepContext& step);
 /// Returns the pack's authority. It starts a virtual controller, but does not open a real one's port.
 mcu::Authority pack_authority(StepContext& step);
 /// Returns the authority's public key. With the step's `authority` argument, no private key is needed.

@@ -46,15 +46,12 @@ std::vector<engine::Schema> PackLink::arguments() {
 }
 
 PackLink::PackLink(StepContext& step)
-    : step_(step),
-      bench_(bench_of(step)),
-      timeout_(step.args()["timeout"].duration()),
-      uid_(named_uid(step)) {}
+    : step_(step), bench_(step.bench()), timeout_(step.args()["timeout"].duration()), uid_(named_uid(step)) {}
 
 PackLink::Answer PackLink::ask(offvehicle::Operation operation, ByteView arguments) {
   Transfer transfer{.request = {.operation = operation, .arguments = arguments},
                     .deadline = bench_.clock().now() + timeout_};
-  bench_.station().random().fill(transfer.request.challenge);
+  bench_.random().fill(transfer.request.challenge);
   while (transfer.pages.empty() || transfer.pages.size() < transfer.page_count) {
     step_.checkpoint();
     if (bench_.clock().now() >= transfer.deadline) {
@@ -81,11 +78,11 @@ PackLink::Answer PackLink::ask(offvehicle::Operation operation, ByteView argumen
 }
 
 iso15693::Uid PackLink::find_tag() {
-  std::vector<iso15693::Uid> uids = bench_.session().field().discover().uids;
+  std::vector<iso15693::Uid> uids = session_of(step_).field().discover().uids;
   if (uid_) return *uid_;
   if (uids.size() == 1) return uids.front();
   std::erase_if(uids, [&](iso15693::Uid uid) {
-    ntag5::Tag tag(bench_.station().air(), bench_.clock(), uid, ntag5::Addressing::addressed);
+    ntag5::Tag tag(reader_of(step_).air(), bench_.clock(), uid, ntag5::Addressing::addressed);
     return ntag5::is_i2c_master(tag.read_config(ntag5::block::config_in_force));
   });
   if (uids.empty())
@@ -99,7 +96,7 @@ iso15693::Uid PackLink::find_tag() {
 ntag5::Tag& PackLink::connect() {
   if (tag_) return tag_->chip();
   const iso15693::Uid uid = find_tag();
-  const readout::AuthenticatedTag tag = bench_.session().field().choose(uid).authenticate();
+  const readout::AuthenticatedTag tag = session_of(step_).field().choose(uid).authenticate();
   if (const auto& rejection = tag.verdict().rejection; rejection && !was_connected_) {
     step_.warn(fmt::format("{} Results from here on are untrusted.", rejection->what()));
   }
@@ -182,7 +179,7 @@ void PackLink::recover(const Error& error) {
   if (tag_ && is_frame_mishap(error.code()) && ++mishaps_ <= mishaps_borne) return;
   mishaps_ = 0;
   tag_.reset();
-  bench_.session().rest();
+  session_of(step_).rest();
   step_.sleep(search_period);
 }
 

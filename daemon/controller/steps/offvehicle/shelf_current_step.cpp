@@ -9,11 +9,11 @@ constexpr Duration shelf_observation = 60s;
 
 /// The virtual controller's share of time in deep sleep. Nothing for a real one, which the bench cannot see.
 std::optional<double> observe_sleep(StepContext& step) {
-  bench::Bench& bench = bench_of(step);
-  bench::McuPart* const part = virtual_controller(step);
-  if (part == nullptr || bench.simulation() == nullptr) return std::nullopt;
+  bench::Bench& bench = step.bench();
+  bench::McuDevice* const part = virtual_controller(step);
+  if (part == nullptr || !bench.file().is_virtual()) return std::nullopt;
   mcu::VirtualBoard& board = *part->board();
-  bench.session().rest();
+  for (bench::ReaderDevice* reader : step.every_device<bench::ReaderDevice>()) reader->session().rest();
   step.sleep(shelf_settling);
   const Duration before = board.time_in_deep_sleep();
   step.sleep(shelf_observation);
@@ -22,7 +22,7 @@ std::optional<double> observe_sleep(StepContext& step) {
 
 void run_shelf_current(StepContext& step) {
   const Value& args = step.args();
-  const auto& part = bench_of(step).part<bench::OffVehiclePart>();
+  const auto& part = step.bench().part<bench::OffVehiclePart>();
   if (part.log.empty()) fail(errors::step_missing, "The estimate needs an `offvehicle_read` that got a log.");
   const std::optional<double> observed = observe_sleep(step);
   if (observed) step.metric("asleep").add(0, 100 * *observed);

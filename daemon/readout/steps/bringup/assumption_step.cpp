@@ -10,7 +10,8 @@ void run_assumption(StepContext& step) {
   const bringup::Assumption& assumption =
       *std::ranges::find(bringup::all_assumptions(), step.args()["name"].text(), &bringup::Assumption::name);
   step.fact("assumed", std::string(assumption.assumed));
-  const auto [holds, found] = bringup::try_assumption(assumption, {bench_of(step), named_uid(step)});
+  const auto [holds, found] =
+      bringup::try_assumption(assumption, {step.bench(), reader_of(step), named_uid(step)});
   step.fact("found", found);
   if (!holds) {
     step.warn(fmt::format("{} was not tried: {}.", assumption.name, found));

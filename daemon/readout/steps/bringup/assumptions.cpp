@@ -15,8 +15,8 @@ readout::Supply stored_supply(const readout::AuthenticatedTag& tag) {
 }
 
 readout::AuthenticatedTag discover_and_authenticate(const Subject& subject) {
-  subject.bench.session().discover();
-  return subject.bench.session().authenticate(subject.uid);
+  subject.reader.session().discover();
+  return subject.reader.session().authenticate(subject.uid);
 }
 
 }  // namespace
@@ -33,7 +33,7 @@ const std::vector<Assumption>& all_assumptions() {
 }
 
 Observation try_assumption(const Assumption& assumption, const Subject& subject) {
-  readout::Field& field = subject.bench.session().field();
+  readout::Field& field = subject.reader.session().field();
   if (assumption.needs_time_stamps && !field.can(iso15693::Ability::time_stamps))
     return {{}, "this reader lacks time stamps"};
   field.off();

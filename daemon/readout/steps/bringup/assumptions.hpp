@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "daemon/engine/bench/bench.hpp"
+#include "daemon/readout/bench/ncx3320_device.hpp"
 
 namespace cellbench::errors {
 inline constexpr ErrorCode assumption_differs{"assumption_differs", Blame::device};
@@ -23,6 +23,7 @@ struct Observation {
 
 struct Subject {
   bench::Bench& bench;
+  bench::ReaderDevice& reader;
   std::optional<iso15693::Uid> uid;
 };
 

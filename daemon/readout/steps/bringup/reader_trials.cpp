@@ -10,12 +10,12 @@ using ncx3320::DirectAccess;
 using ncx3320::Register;
 
 Observation try_version(const Subject& subject) {
-  const std::uint8_t version = subject.bench.station().reader().version();
+  const std::uint8_t version = bench::Ncx3320Device::of(subject.reader).chip().version();
   return {version == DirectAccess::expected_version, fmt::format("Version reads {:02X}", version)};
 }
 
 Observation try_power_down(const Subject& subject) {
-  bus::SpiBus& spi = subject.bench.station().borrow_spi();
+  bus::SpiBus& spi = bench::Ncx3320Device::of(subject.reader).borrow_spi();
   if (!spi.abilities().power_down_pin) return {{}, "the bench has no PDOWN pin"};
   bus::Clock& clock = subject.bench.clock();
   DirectAccess chip(spi, clock);
@@ -43,9 +43,9 @@ Observation try_power_down(const Subject& subject) {
 
 template <auto Check>
 Observation try_batching_check(const Subject& subject) {
-  bus::SpiBus& spi = subject.bench.station().borrow_spi();
+  bus::SpiBus& spi = bench::Ncx3320Device::of(subject.reader).borrow_spi();
   if (!spi.abilities().timed_waits) return {{}, "this bus is always polled"};
-  ncx3320::Chip chip(spi, subject.bench.clock(), bench::reader_config(subject.bench.file()).chip);
+  ncx3320::Chip chip(spi, subject.bench.clock(), bench::Ncx3320Device::of(subject.reader).config().chip);
   chip.initialise();
   const std::optional<std::string> problem = (chip.*Check)();
   return {!problem, problem.value_or("the check passes")};

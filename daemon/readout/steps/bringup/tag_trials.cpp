@@ -15,9 +15,9 @@ using iso15693::Target;
 /// the timing that another one tries.
 class PatientTag {
  public:
-  explicit PatientTag(const Subject& subject) : air(subject.bench.station().air()) {
-    subject.bench.session().discover();
-    uid = subject.bench.session().field().choose(subject.uid).uid();
+  explicit PatientTag(const Subject& subject) : air(subject.reader.air()) {
+    subject.reader.session().discover();
+    uid = subject.reader.session().field().choose(subject.uid).uid();
   }
 
   Exchange ask(const Target& target, std::uint8_t code, std::initializer_list<std::uint8_t> parameters,
@@ -84,8 +84,9 @@ Observation try_reply_timing(const Subject& subject) {
   }
   tag.air.run(exchanges);
   const auto good = static_cast<std::size_t>(std::ranges::count_if(exchanges, iso15693::succeeded));
-  return {good == count, fmt::format("{} of {} replies came in time, in {} mode", good, count,
-                                     ncx3320::to_string(subject.bench.station().reader().mode()))};
+  return {good == count,
+          fmt::format("{} of {} replies came in time, in {} mode", good, count,
+                      ncx3320::to_string(bench::Ncx3320Device::of(subject.reader).chip().mode()))};
 }
 
 Observation try_refusal(const Subject& subject) {
@@ -156,7 +157,7 @@ Observation try_harvest_ramp(const Subject& subject) {
   iso15693::prepare(enable, Target::addressed(tag.uid()), ntag5::code::write_config,
                     {ntag5::block::harvest_control, harvest_trigger | harvest_enable, 0, 0, 0}, 0);
   enable.reply_delay_limit = iso15693::write_time_limit;
-  subject.bench.station().air().run_one(enable);
+  subject.reader.air().run_one(enable);
   clock.sleep_until(enable.started + iso15693::request_time(enable.request.size()) + ramp_and_boot);
   const auto status = chip.try_read_register(ntag5::block::status);
   if (!status) return {false, "the tag is silent, or no longer selected"};

@@ -29,9 +29,10 @@ std::size_t size_to_read(const Value& args, const MemoryArea& area) {
 
 void time_transfer(StepContext& step, std::uint64_t iteration, std::size_t size,
                    const std::function<void()>& transfer) {
-  const Duration start = step.rig().clock().now();
+  const Duration start = step.bench().clock().now();
   transfer();
-  const Duration took = step.rig().clock().now() - start;
+  const Duration took = step.bench().clock().now() - start;
+  step.set_tag(session_of(step).resolve("a transfer", named_uid(step)).to_string());
   step.metric("transfer_time").add(iteration, to_ms(took));
   step.metric("throughput").add(iteration, static_cast<double>(size) / to_seconds(took));
 }

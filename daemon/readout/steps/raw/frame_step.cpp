@@ -42,19 +42,19 @@ void record_frame(StepContext& step, const iso15693::Exchange& exchange) {
 void run_frame(StepContext& step) {
   const Value& args = step.args();
   const ByteView request = frame_request(args);
-  bench::Bench& bench = bench_of(step);
+  bench::Bench& bench = step.bench();
   guard_frame(bench.file(), request);
   // Only `discover` turns the field on, so that it stays off after a tag has been rejected.
-  if (!bench.station().air().field_is_on())
+  if (!reader_of(step).air().field_is_on())
     fail(errors::step_missing, "The field is off. Run `discover` first.");
   // The frame may select another tag, so later steps select theirs again.
-  bench.session().field().forget_selection();
+  session_of(step).field().forget_selection();
 
   iso15693::Exchange exchange{.request = {request.begin(), request.end()},
                               .reply_size = iso15693::frame_size_limit,
                               .reply_delay_limit = args["wait"].duration(),
                               .rate = frame_reply_rate(request)};
-  bench.station().air().run_one(exchange);
+  reader_of(step).air().run_one(exchange);
   record_frame(step, exchange);
   if (args["reply"].is("none") && exchange.outcome != Outcome::no_reply) {
     fail(errors::data_differs, "a tag answered, where `reply: none` expects silence.");

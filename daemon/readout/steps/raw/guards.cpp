@@ -33,8 +33,7 @@ RequestParts split_request(ByteView request) {
 }  // namespace
 
 void require_configure_tags(const bench::BenchFile& file) {
-  const Value& allowed = file["configure_tags"];
-  if (allowed.present() ? allowed.boolean() : file.is_virtual()) return;
+  if (may_configure_tags(file)) return;
   fail(errors::unsafe_write,
        "Refusing to write a tag's configuration. Set `configure_tags: true` in the bench file to allow it.");
 }
@@ -66,8 +65,10 @@ void guard_frame(const bench::BenchFile& file, ByteView request) {
 void guard_i2c_write(const bench::BenchFile& file, std::uint8_t address, ByteView data) {
   if (file.is_virtual() || !ntag5::programs_configuration(data)) return;
   // A tag may have been moved to any address, but programs only a whole block after its two address bytes.
-  const bool is_tags =
+  bool is_tags =
       address == file["wired"]["tag_address"].as<std::uint8_t>() || address == ntag5::default_wired_address;
+  for (const bench::DeviceEntry* wired : file.devices("wired"))
+    is_tags = is_tags || address == wired->keys["tag_address"].as<std::uint8_t>();
   if (!is_tags && data.size() != 2 + ntag5::block_size) return;
   fail(errors::unsafe_write,
        "Refusing this I2C write: an NTAG 5 at {:02X}h would program configuration block {:02X}h, and its "

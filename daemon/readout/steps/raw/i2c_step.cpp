@@ -1,3 +1,4 @@
+#include "daemon/readout/bench/wired_device.hpp"
 #include "daemon/readout/steps/raw/guards.hpp"
 
 namespace cellbench::steps {
@@ -16,6 +17,14 @@ void check_i2c(const Value& args) {
   if (args.has("uid") && args["bus"].is("wired"))
     args["uid"].fail("this names the tag of `bus: tag`. Leave it out.");
   check_equals_fits(args, raw_read_size(args));
+}
+
+void check_i2c_device(const Value& args, const bench::BenchFile& file) {
+  const bool wired = args["bus"].is("wired");
+  if (!args.has("device") || file.find_device(wired ? "reader" : "wired", args["device"].text()) == nullptr)
+    return;
+  args["device"].fail(
+      fmt::format("this device is for `bus: {}`. Say so, or name another.", wired ? "tag" : "wired"));
 }
 
 std::vector<bus::I2cMessage> raw_messages(const Value& args) {
@@ -46,11 +55,11 @@ void transfer_raw(StepContext& step, bus::I2cBus& bus) {
 
 void run_i2c(StepContext& step) {
   const Value& args = step.args();
-  bench::Bench& bench = bench_of(step);
+  bench::Bench& bench = step.bench();
   if (args.has("write"))
     guard_i2c_write(bench.file(), args["address"].as<std::uint8_t>(), args["write"].bytes());
-  if (args["bus"].is("wired")) return transfer_raw(step, bench.station().wired());
-  const readout::MasterTag tag = bench.session().master("i2c", named_uid(step));
+  if (args["bus"].is("wired")) return transfer_raw(step, step.device<bench::WiredDevice>().bus());
+  const readout::MasterTag tag = session_of(step).master("i2c", named_uid(step));
   transfer_raw(step, tag.i2c());
 }
 
@@ -75,6 +84,7 @@ StepType i2c_step() {
                uid_argument()},
           .required_for = [](const Value& args) { return args["bus"].is("wired") ? "wired" : "reader"; },
           .check = check_i2c,
+          .check_on_bench = check_i2c_device,
           .run = run_i2c};
 }
 

@@ -10,13 +10,13 @@ std::vector<std::string> whole_sequence() {
 
 void provision_tag(StepContext& step,
                    const std::vector<std::function<provision::Plan(provision::ProvisionedTag&)>>& plans) {
-  bench::Bench& bench = bench_of(step);
+  bench::Bench& bench = step.bench();
   // This fails after a rejection, when the field must stay off.
-  const iso15693::Uid uid = bench.session().field().choose(named_uid(step)).uid();
-  bench.session().field().off();
-  bench::Station& station = bench.station();
-  trust::Policy policy = bench.session().field().policy();
-  provision::ProvisionedTag work(station.air(), station.clock(), station.ledger(), std::move(policy), uid);
+  const iso15693::Uid uid = session_of(step).field().choose(named_uid(step)).uid();
+  session_of(step).field().off();
+  trust::Policy policy = session_of(step).field().policy();
+  provision::ProvisionedTag work(reader_of(step).air(), bench.clock(), bench.ledger(), std::move(policy),
+                                 uid);
   step.fact("uid", uid.to_string());
 
   const bool allowed = bench::allows_irreversible_writes(bench.file(), uid);

@@ -42,7 +42,7 @@ class Eavesdropper final : public iso15693::Transceiver {
 };
 
 void run_replay_authentication(StepContext& step) {
-  Eavesdropper eavesdropper(bench_of(step).station().air());
+  Eavesdropper eavesdropper(reader_of(step).air());
   session_of(step).authenticate(named_uid(step));
   step.fact("recorded_replies", static_cast<double>(eavesdropper.recorded()));
   eavesdropper.start_replay();

@@ -21,13 +21,13 @@ bool obeys_stranger(const std::function<void()>& request) {
   }
 }
 
-std::vector<iso15693::Uid> uids_shown_to_stranger(bench::Station& station) {
-  ntag5::pick_random_uids(station.air());
-  return iso15693::inventory(station.air()).uids;
+std::vector<iso15693::Uid> uids_shown_to_stranger(bench::ReaderDevice& reader) {
+  ntag5::pick_random_uids(reader.air());
+  return iso15693::inventory(reader.air()).uids;
 }
 
 void run_snoop(StepContext& step) {
-  bench::Station& station = bench_of(step).station();
+  bench::ReaderDevice& reader = reader_of(step);
   readout::Field& field = session_of(step).field();
   field.require_not_shut_down();
   const auto offset = step.args()["offset"].as<std::size_t>();
@@ -36,12 +36,12 @@ void run_snoop(StepContext& step) {
   for (std::uint64_t visit = 0; visit < visits; ++visit) {
     step.checkpoint();
     field.off();
-    station.air().field_on();
-    const std::vector<iso15693::Uid> uids = uids_shown_to_stranger(station);
+    reader.air().field_on();
+    const std::vector<iso15693::Uid> uids = uids_shown_to_stranger(reader);
     std::size_t readable = 0;
     for (const iso15693::Uid uid : uids) {
       ++sightings[uid];
-      ntag5::Tag tag(station.air(), station.clock(), uid, ntag5::Addressing::addressed);
+      ntag5::Tag tag(reader.air(), step.bench().clock(), uid, ntag5::Addressing::addressed);
       if (obeys_stranger([&] { tag.read_memory(offset, 1); })) ++readable;
     }
     step.metric("tags").add(visit, static_cast<double>(uids.size()));

@@ -7,7 +7,12 @@ StepType field_off_step() {
       .name = "field_off",
       .summary = "Turns the field off, which resets every tag. The sequence starts again with `discover`.",
       .undoes = {"discover", "authenticate", "harvest", "init_tag", "init_sensor"},
-      .run = [](StepContext& step) { session_of(step).field().off(); }};
+      .run =
+          [](StepContext& step) {
+            for (bench::ReaderDevice* reader : step.every_device<bench::ReaderDevice>())
+              reader->session().field().off();
+          },
+      .on_every_device = true};
 }
 
 }  // namespace cellbench::steps

@@ -9,7 +9,7 @@ StepType init_sensor_step(const sensors::Table& table) {
     const readout::TagSensor& sensor =
         step.args()["calibration"].is("cached")
             ? session_of(step).init_sensor_cached(type, uid,
-                                                  bench::listed_calibration(bench_of(step).file(), uid, type))
+                                                  bench::listed_calibration(step.bench().file(), uid, type))
             : session_of(step).init_sensor(type, uid);
     if (!sensor.calibration.empty()) fact("calibration", type.describe_calibration(sensor.calibration));
   };

@@ -86,14 +86,14 @@ Series::Series(StepContext& step)
       recovery_(std::in_place, *session_, clock_, policy()),
       rests_(step.args()["field_off"].boolean()),
       skips_(step.args()["on_loss"].is("skip")) {
-  if (const Value& power = bench_of(step).file()["power"]; power.present()) power_ = &power;
+  if (const Value& power = step.bench().file()["power"]; power.present()) power_ = &power;
   std::vector<std::string> uids;
   Duration longest_wait{};
   for (const iso15693::Uid uid : named_tags(step, "measure")) {
     const sensors::Sensor& sensor = session_->sensor_type(uid);
     add(sensor, std::make_unique<readout::TagProbe>(*session_, *recovery_, "measure", uid, sampling_));
     longest_wait = std::max(longest_wait, sensor.conversion_time(sampling_));
-    uids.push_back(uid.to_string());
+    uids.push_back(turns_.back().uid = uid.to_string());
   }
   if (turns_.size() == 1) return;
   const Value& overlap = step.args()["overlap"];
@@ -147,6 +147,7 @@ void Series::in_turn(const Action& action) {
     Turn& turn = turns_[i];
     if (turn.failed) continue;
     iteration_ = first_ + i;
+    step_.set_tag(turn.uid);
     try {
       action(turn);
     } catch (const Error& error) {
@@ -158,6 +159,7 @@ void Series::in_turn(const Action& action) {
       step_.warn(fmt::format("Sample {} is lost ({}): {}", iteration_, error.code().name, error.what()));
     }
   }
+  if (turns_.size() > 1) step_.set_tag({});  // What follows is about the whole round.
 }
 
 void Series::run_round(std::uint64_t round) {
@@ -227,6 +229,7 @@ void Series::record_energy(Duration busy, Duration field_on) {
 }
 
 void Series::record_totals() {
+  if (turns_.size() > 1) step_.set_tag({});
   const auto total = [this](std::string_view name, std::uint64_t count) {
     step_.metric(name).add(0, static_cast<double>(count));
   };

@@ -42,6 +42,7 @@ class Series {
   /// A turn is one probe's part in the present round.
   struct Turn {
     std::unique_ptr<readout::Probe> probe;
+    std::string uid;  ///< It is empty on the wired bus.
     /// Each channel of the sensor has its metric here, or null if it is not measured.
     std::vector<engine::Metric*> channels;
     std::optional<Duration> started;
@@ -61,7 +62,7 @@ class Series {
   void record_totals();
 
   StepContext& step_;
-  bus::Clock& clock_ = step_.rig().clock();
+  bus::Clock& clock_ = step_.bench().clock();
   const readout::Sampling sampling_ = sampling_of(step_.args());
   std::optional<readout::Schedule> schedule_;
   // Only a series on tags sets these.

@@ -1,10 +1,11 @@
 #include "daemon/readout/steps/sequence/tags.hpp"
+#include "daemon/readout/bench/wired_device.hpp"
 
 namespace cellbench::steps {
 namespace {
 
 void report_recovery(StepContext& step, const readout::Incident& incident) {
-  const Duration now = step.rig().clock().now();
+  const Duration now = step.bench().clock().now();
   step.warn(fmt::format("Gap of {:.1f} ms from {:.3f} s, ended by retry {}{}. The cause was {}: {}",
                         to_ms(incident.gap), to_seconds(now - incident.gap), incident.retries,
                         incident.adapter_reopened ? " with the adapter opened again" : "",
@@ -25,8 +26,13 @@ std::vector<iso15693::Uid> named_tags(StepContext& step, std::string_view step_n
 }
 
 readout::RecoveryPolicy recovery_policy(StepContext& step) {
-  return {.wait_for_adapter = bench_of(step).file()["recovery"]["wait_for_adapter"].duration(),
-          .reopen = [&step] { bench_of(step).station().reopen(); },
+  return {.wait_for_adapter = step.bench().file()["recovery"]["wait_for_adapter"].duration(),
+          .reopen =
+              [&step] {
+                // The wired bus may be on the reader's adapter, so it goes with it.
+                for (bench::WiredDevice* wired : step.every_device<bench::WiredDevice>()) wired->reopen();
+                reader_of(step).reopen();
+              },
           .sleep = [&step](Duration time) { step.sleep(time); },
           .on_recovered = [&step](const readout::Incident& incident) { report_recovery(step, incident); }};
 }
@@ -34,7 +40,7 @@ readout::RecoveryPolicy recovery_policy(StepContext& step) {
 void across_replug(StepContext& step, std::optional<iso15693::Uid> uid, const std::function<void()>& action) {
   readout::RecoveryPolicy policy = recovery_policy(step);
   policy.retries = 0;
-  readout::Recovery(session_of(step), step.rig().clock(), std::move(policy)).attempt(uid, [&] {
+  readout::Recovery(session_of(step), step.bench().clock(), std::move(policy)).attempt(uid, [&] {
     action();
     return true;
   });
@@ -46,6 +52,7 @@ std::function<void(StepContext&)> on_each_tag(
     const std::vector<iso15693::Uid> uids = named_tags(step, step_name);
     for (const iso15693::Uid uid : uids) {
       step.checkpoint();
+      step.set_tag(uid.to_string());
       const TagFact fact = [&](const std::string& name, reports::FactValue value) {
         step.fact(uids.size() == 1 ? name : name + "_" + uid.to_string(), std::move(value));
       };
@@ -56,7 +63,7 @@ std::function<void(StepContext&)> on_each_tag(
 
 std::pair<double, bool> take_temperature(StepContext& step, std::string_view step_name) {
   readout::Session& session = session_of(step);
-  readout::Recovery recovery(session, step.rig().clock(), recovery_policy(step));
+  readout::Recovery recovery(session, step.bench().clock(), recovery_policy(step));
   const iso15693::Uid uid = session.resolve(step_name, named_uid(step));
   const auto [values, trusted] =
       readout::TagProbe(session, recovery, std::string(step_name), uid, {}).sample();

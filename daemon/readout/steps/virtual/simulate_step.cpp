@@ -18,7 +18,7 @@ void change_sensor(const Value& args, sim::Bmp180* sensor, Duration now) {
 
 void run_simulate(StepContext& step) {
   const Value& args = step.args();
-  sim::VirtualBench* const model = bench_of(step).simulation();
+  sim::VirtualBench* const model = reader_of(step).simulation();
   if (model == nullptr) {
     args.fail(
         "`simulate` needs the virtual bench. Give the scenario a `virtual:` key, and others will skip it.");
@@ -32,7 +32,7 @@ void run_simulate(StepContext& step) {
     args["tag"].fail(fmt::format("the virtual bench has only {} tags.", model->tag_count()));
   }
   if (args.has("distance")) model->set_distance_cm(tag - 1, args["distance"].in("cm"));
-  change_sensor(args, model->sensor(tag - 1), step.rig().clock().now());
+  change_sensor(args, model->sensor(tag - 1), step.bench().clock().now());
 }
 
 }  // namespace

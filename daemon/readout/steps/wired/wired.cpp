@@ -4,17 +4,15 @@ namespace cellbench::steps {
 
 std::unique_ptr<sensors::Sampler> wired_sampler_of(StepContext& step, const sensors::Sensor& sensor,
                                                    sensors::Sampling sampling) {
-  bench::Station& station = bench_of(step).station();
-  bus::I2cBus& bus = station.wired();
+  bus::I2cBus& bus = step.device<bench::WiredDevice>().bus();
   sensor.check_identity(bus);
-  return sensor.sampler(bus, station.clock(), station.ledger(), sensor.read_calibration(bus), sampling);
+  return sensor.sampler(bus, step.bench().clock(), step.bench().ledger(), sensor.read_calibration(bus),
+                        sampling);
 }
 
 ntag5::WiredTag wired_tag_of(StepContext& step) {
-  bench::Bench& bench = bench_of(step);
-  const Value& section = bench.file()["wired"];
-  return {bench.station().wired(), bench.clock(), static_cast<std::uint32_t>(section["clock"].number()),
-          section["tag_address"].as<std::uint8_t>()};
+  auto& wired = step.device<bench::WiredDevice>();
+  return {wired.bus(), step.bench().clock(), wired.clock_hz(), wired.tag_address()};
 }
 
 engine::Schema wired_area_argument() {
@@ -45,9 +43,9 @@ void time_wired_transfers(StepContext& step, std::size_t size, const std::functi
   engine::Metric& transfer_time = step.metric("transfer_time");
   engine::Metric& throughput = step.metric("throughput");
   repeat(step, [&](std::uint64_t iteration) {
-    const Duration start = step.rig().clock().now();
+    const Duration start = step.bench().clock().now();
     transfer();
-    const Duration took = step.rig().clock().now() - start;
+    const Duration took = step.bench().clock().now() - start;
     transfer_time.add(iteration, to_ms(took));
     throughput.add(iteration, static_cast<double>(size) / to_seconds(took));
   });

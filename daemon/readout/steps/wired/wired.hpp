@@ -1,6 +1,7 @@
 // The steps on the wired I2C bus have these in common.
 #pragma once
 
+#include "daemon/readout/bench/wired_device.hpp"
 #include "daemon/readout/steps/steps.hpp"
 #include "hil_adapters/chips/ntag5_wired/wired_tag.hpp"
 #include "hil_adapters/chips/sensors/sensor.hpp"

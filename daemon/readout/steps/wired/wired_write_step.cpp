@@ -16,7 +16,7 @@ void run_wired_write(StepContext& step) {
   const Bytes& data = step.args()["data"].bytes();
   ntag5::WiredTag tag = wired_tag_of(step);
   if (area == ntag5::WiredArea::config) {
-    require_configure_tags(bench_of(step).file());
+    require_configure_tags(step.bench().file());
     step.fact("before", to_hex(tag.read(area, block, data.size())));
     step.sync();
   }

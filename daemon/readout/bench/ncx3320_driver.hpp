@@ -11,7 +11,6 @@
 namespace cellbench::bench {
 
 struct ReaderConfig {
-  bool present = true;
   /// At most one of these two is set, and neither for the virtual adapter.
   std::optional<ftdi::AdapterUrl> url;
   std::optional<kernel::SpidevSettings> spidev;
@@ -19,6 +18,7 @@ struct ReaderConfig {
   ncx3320::Settings chip;
 };
 
-ReaderConfig reader_config(const BenchFile& file);
+ReaderConfig reader_config(const DeviceEntry& entry);
+Driver ncx3320_driver();
 
 }  // namespace cellbench::bench

@@ -17,8 +17,8 @@ struct McuConfig {
   std::optional<mcu::KeySet> keys;
 };
 
-/// Returns nothing if the bench has no controller.
-std::optional<McuConfig> mcu_config(const BenchFile& file);
+McuConfig mcu_config(const DeviceEntry& entry, const BenchFile& file);
+Driver mcu_driver();
 
 /// Declares a key that takes one of the baud rates that the serial ports know.
 engine::Schema baud_schema(std::string help);

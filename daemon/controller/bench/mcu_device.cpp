@@ -1,4 +1,4 @@
-#include "daemon/controller/bench/mcu_part.hpp"
+#include "daemon/controller/bench/mcu_device.hpp"
 
 #include "daemon/controller/link/serial_port.hpp"
 #include "hil_adapters/base/host_time.hpp"
@@ -6,30 +6,27 @@
 namespace cellbench::bench {
 namespace {
 
-McuConfig required_mcu_config(const BenchFile& file) {
-  if (std::optional<McuConfig> config = mcu_config(file)) return std::move(*config);
-  fail(errors::not_on_bench, "This bench has no controller. Name its port under `mcu` in the bench file.");
-}
-
 std::unique_ptr<RandomSource> mcu_random(bool seeded, std::uint64_t seed) {
   if (seeded) return std::make_unique<SeededRandom>(seed, "controller");
   return std::make_unique<SystemRandom>();
 }
 
-std::unique_ptr<bus::SerialPort> open_mcu_port(const McuConfig& config, Bench& bench, RandomSource& random,
-                                               ControllerModules& modules) {
-  if (config.port.empty()) return modules.make_board(bench, config.baud, random);
+std::unique_ptr<bus::SerialPort> open_mcu_port(const McuConfig& config, bool is_first, Bench& bench,
+                                               RandomSource& random, ControllerModules& modules) {
+  if (config.port.empty()) return modules.make_board(bench, is_first, config.baud, random);
   return mcu::open_serial_port(config.port, config.baud, bench.stop(),
-                               bench.simulation() != nullptr ? &bench.clock() : nullptr);
+                               bench.file().is_virtual() ? &bench.clock() : nullptr);
 }
 
 }  // namespace
 
-McuPart::McuPart(Bench& bench)
-    : config_(required_mcu_config(bench.file())),
+McuDevice::McuDevice(DeviceEntry entry, Bench& bench)
+    : Device(std::move(entry)),
+      config_(mcu_config(this->entry(), bench.file())),
       test_keys_(config_.port.empty() && !config_.keys),
       random_(mcu_random(test_keys_, bench.seed())),
-      port_(open_mcu_port(config_, bench, *random_, modules_)),
+      port_(open_mcu_port(config_, bench.file().devices(interface).front()->name == this->entry().name, bench,
+                          *random_, modules_)),
       line_(*port_, SeededRandom(bench.seed(), "serial line")),
       link_(line_, bench.stop(), config_.link),
       controller_(link_, *random_) {
@@ -37,27 +34,26 @@ McuPart::McuPart(Bench& bench)
     SeededRandom random(bench.seed(), "certificate authority");
     config_.keys = mcu::KeySet::generate(random);
   }
-  bench.recorder().describe_bench("mcu_port", config_.port.empty() ? "virtual" : config_.port);
-  if (config_.port.empty() != (bench.simulation() != nullptr)) {
+  if (config_.port.empty() != bench.file().is_virtual()) {
     bench.recorder().warn(config_.port.empty()
                               ? "The controller is virtual: its times are a model's, not measurements."
                               : "The controller is on a real port, so this scenario runs in real time.");
   }
 }
 
-const mcu::KeySet& McuPart::keys() const {
+const mcu::KeySet& McuDevice::keys() const {
   if (config_.keys) return *config_.keys;
   fail(errors::not_on_bench,
        "A real controller keeps to the authority that enrols it, so the keys must last. "
        "Run `cellbench ca init FOLDER`, and name the folder as `ca` under `mcu` in the bench file.");
 }
 
-std::uint64_t McuPart::time_ms() {
+std::uint64_t McuDevice::time_ms() {
   if (board() != nullptr) return port_->clock().now() / 1ms;
   return wall_ms();
 }
 
-mcu::Hello McuPart::open_session() {
+mcu::Hello McuDevice::open_session() {
   const mcu::KeySet& own = keys();
   const mcu::Hello hello = controller_.hello();
   if (!hello.enrolled) {
@@ -81,7 +77,7 @@ mcu::Hello McuPart::open_session() {
   return hello;
 }
 
-void McuPart::configure_ntc(const firmware::NtcSettings& settings) {
+void McuDevice::configure_ntc(const firmware::NtcSettings& settings) {
   controller_.configure_ntc(settings);
   ntc_ = settings;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "daemon/controller/bench/controller_modules.hpp"
-#include "daemon/controller/bench/mcu_section.hpp"
+#include "daemon/controller/bench/mcu_driver.hpp"
 #include "daemon/controller/controller.hpp"
 #include "daemon/controller/link/faulty_line.hpp"
 #include "daemon/controller/link/virtual_board.hpp"
@@ -9,11 +9,20 @@
 
 namespace cellbench::bench {
 
-/// This part holds the controller for one scenario. The bench plays its authority and its gateway.
-class McuPart {
+/// The controller is opened anew for each scenario. The bench plays its authority and its gateway.
+class McuDevice final : public Device {
  public:
-  /// Opens the port. Fails with `not_on_bench` if there is none.
-  explicit McuPart(Bench& bench);
+  static constexpr std::string_view interface = "mcu";
+
+  /// Opens the port.
+  McuDevice(DeviceEntry entry, Bench& bench);
+
+  reports::Source source() const override {
+    return config_.port.empty() ? reports::Source::virtual_bench : equipment_source();
+  }
+  reports::KeyValues identity() const override {
+    return {{"mcu_port", config_.port.empty() ? "virtual" : config_.port}};
+  }
 
   mcu::FaultyLine& line() { return line_; }
   mcu::Controller& controller() { return controller_; }

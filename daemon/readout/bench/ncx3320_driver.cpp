@@ -1,7 +1,10 @@
-#include "daemon/readout/bench/reader_section.hpp"
+#include "daemon/readout/bench/ncx3320_driver.hpp"
 
 #include <array>
 #include <charconv>
+
+#include "daemon/readout/bench/ncx3320_device.hpp"
+#include "daemon/readout/bench/virtual_section.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -105,11 +108,14 @@ kernel::SpidevSettings read_spidev(const engine::Value& section) {
   return settings;
 }
 
-std::vector<std::string> reader_capabilities(const BenchFile& file) {
-  const ReaderConfig config = reader_config(file);
-  if (!config.present) return {};
-  if (config.spidev) return {"reader"};
-  return {"reader", "mpsse"};
+std::optional<DeviceTraits> describe_reader(const DeviceEntry& entry, const BenchFile& file) {
+  const ReaderConfig config = reader_config(entry);
+  const engine::Value& adapter = entry.address();
+  if (adapter.is("none")) return std::nullopt;
+  if (!file.devices(ReaderDevice::interface).empty()) check_one_clock(adapter, file);
+  if (entry.keys.has("virtual")) virtual_setup(file, entry, 0);
+  if (config.spidev) return DeviceTraits{};
+  return DeviceTraits{.capabilities = {"mpsse"}, .simulated = adapter.is("virtual"), .recorded = true};
 }
 
 ncx3320::Settings read_chip_settings(const engine::Value& section) {
@@ -126,62 +132,66 @@ ncx3320::Settings read_chip_settings(const engine::Value& section) {
 
 }  // namespace
 
-ReaderConfig reader_config(const BenchFile& file) {
-  const engine::Value& section = file["reader"];
+ReaderConfig reader_config(const DeviceEntry& entry) {
+  const engine::Value& section = entry.keys;
   const engine::Value& adapter = section["adapter"];
   if (adapter.text().starts_with("/dev/tty") || adapter.text().starts_with("/dev/serial/")) {
     adapter.fail(
         "this is a serial port, which cannot do SPI. Name an FTDI adapter by its URL, such as "
         "ftdi://ftdi:2232h/1; `cellbench doctor --list` shows it.");
   }
-  ReaderConfig config{.present = !adapter.is("none"),
-                      .spi = {.clock_hz = static_cast<std::uint32_t>(section["spi_clock"].number())},
+  ReaderConfig config{.spi = {.clock_hz = static_cast<std::uint32_t>(section["spi_clock"].number())},
                       .chip = read_chip_settings(section)};
   if (adapter.text().starts_with('/')) {
     config.spidev = read_spidev(section);
     config.chip.mode = ncx3320::Mode::polled;
-  } else if (config.present) {
+  } else if (!adapter.is("none")) {
     config.spi.pins = read_ftdi_pins(section["pins"]);
-    if (!file.is_virtual()) blame_on(adapter, [&] { config.url = ftdi::parse_url(adapter.text()); });
+    if (!adapter.is("virtual")) blame_on(adapter, [&] { config.url = ftdi::parse_url(adapter.text()); });
   }
   blame_on(section, [&] { ncx3320::check(config.chip, config.spi.clock_hz); });
   return config;
 }
 
-Section reader_section() {
+Driver ncx3320_driver() {
   namespace schema = engine::schema;
   using engine::Dimension;
   return {
-      .field =
-          schema::object(
-              "reader", "The NCx3320 and its adapter.",
-              {schema::one_of("adapter",
-                              "The virtual one, a URL such as ftdi://ftdi:2232h:SERIAL/1, a node such as "
-                              "/dev/spidev0.0, or `none`.",
-                              {schema::word("virtual"), schema::word("none"), schema::text()})
-                   .with_default("virtual"),
-               schema::quantity("spi_clock", "At most this fast.", Dimension::frequency, "100 kHz", "10 MHz")
-                   .with_default("5 MHz"),
-               schema::choice("mode",
-                              "`auto` batches exchanges if its checks pass, and otherwise polls and warns.",
-                              {"auto", "batched", "polled"})
-                   .with_default("auto"),
-               pins_schema().with_default("{}"),
-               schema::text("gpio_chip", "With spidev: whose lines the pins are.")
-                   .with_default("/dev/gpiochip0"),
-               antenna_schema().with_default("{}"),
-               schema::quantity("t2", "From a reply to the next request. The default is the least, 309.1 us.",
-                                Dimension::time),
-               schema::quantity("field_guard", "From field on to the first request.", Dimension::time)
-                   .with_default("5.2 ms"),
-               schema::quantity("field_reset", "The least time that the field stays off.", Dimension::time)
-                   .with_default("5 ms"),
-               schema::quantity("reply_margin", "How long after its computed end a batch collects a reply.",
-                                Dimension::time)
-                   .with_default("60 us")})
-              .with_default("{}"),
-      .check = [](const BenchFile& file) { reader_config(file); },
-      .provides = reader_capabilities};
+      .keys = schema::object(
+          "ncx3320", "The NCx3320 and its adapter.",
+          {schema::one_of("adapter",
+                          "The virtual one, a URL such as ftdi://ftdi:2232h:SERIAL/1, a node such as "
+                          "/dev/spidev0.0, or `none`.",
+                          {schema::word("virtual"), schema::word("none"), schema::text()})
+               .with_default("virtual"),
+           schema::quantity("spi_clock", "At most this fast.", Dimension::frequency, "100 kHz", "10 MHz")
+               .with_default("5 MHz"),
+           schema::choice("mode",
+                          "`auto` batches exchanges if its checks pass, and otherwise polls and warns.",
+                          {"auto", "batched", "polled"})
+               .with_default("auto"),
+           pins_schema().with_default("{}"),
+           schema::text("gpio_chip", "With spidev: whose lines the pins are.").with_default("/dev/gpiochip0"),
+           antenna_schema().with_default("{}"),
+           schema::quantity("t2", "From a reply to the next request. The default is the least, 309.1 us.",
+                            Dimension::time),
+           schema::quantity("field_guard", "From field on to the first request.", Dimension::time)
+               .with_default("5.2 ms"),
+           schema::quantity("field_reset", "The least time that the field stays off.", Dimension::time)
+               .with_default("5 ms"),
+           schema::quantity("reply_margin", "How long after its computed end a batch collects a reply.",
+                            Dimension::time)
+               .with_default("60 us"),
+           schema::anything("virtual", "The keys of `virtual`, for the field of this reader alone.")}),
+      .address_key = "adapter",
+      .interface = std::string(ReaderDevice::interface),
+      .noun = "reader",
+      .has_short_form = true,
+      .life = Driver::Life::whole_run,
+      .describe = describe_reader,
+      .open = [](const DeviceEntry& entry, Bench& bench) {
+        return std::make_unique<Ncx3320Device>(entry, bench);
+      }};
 }
 
 }  // namespace cellbench::bench

@@ -1,0 +1,12 @@
+#include "daemon/battery/feature.hpp"
+
+namespace cellbench::steps {
+engine::StepType pack_step(), drive_step(), age_step(), forge_step(), current_bias_step(), hopping_step(),
+    tamper_network_step(), second_life_step();
+}
+
+void cellbench::add_battery(engine::Catalogue& catalogue) {
+  using namespace steps;
+  catalogue.add_steps({pack_step(), drive_step(), age_step(), forge_step(), current_bias_step(),
+                       hopping_step(), tamper_network_step(), second_life_step()});
+}

@@ -1,0 +1,84 @@
+#include "daemon/readout/bench/ncx3320_device.hpp"
+
+#include "daemon/readout/bench/virtual_section.hpp"
+
+namespace cellbench::bench {
+
+Ncx3320Device::Ncx3320Device(DeviceEntry entry, Bench& bench)
+    : ReaderDevice(std::move(entry), bench),
+      config_(reader_config(this->entry())),
+      source_(this->entry().traits.simulated ? reports::Source::virtual_bench : equipment_source()),
+      port_(bench, traces::Port::reader) {
+  if (this->entry().traits.simulated) {
+    simulation_ = std::make_unique<sim::VirtualBench>(
+        virtual_setup(bench.file(), this->entry(), bench.seed()), bench.model_clock());
+  }
+  if (port_.capture() != nullptr) port_.capture()->set_pins(config_.spi.pins);
+}
+
+Ncx3320Device& Ncx3320Device::of(ReaderDevice& reader) {
+  if (auto* const own = dynamic_cast<Ncx3320Device*>(&reader)) return *own;
+  fail(errors::not_on_bench, "This needs an NCx3320, and '{}' is a reader of another make.",
+       reader.entry().name);
+}
+
+void Ncx3320Device::claim() {
+  link().connect(nullptr);
+  if (config_.spidev) return port_.lock_node(config_.spidev->node);
+  link().connect(&port_.open(config_.url, simulation_ ? &simulation_->link() : nullptr));
+  if (is_emulated(link().identity())) source_ = reports::Source::emulated;
+}
+
+std::unique_ptr<bus::SpiBus> Ncx3320Device::open_spi(std::uint32_t clock_hz) {
+  if (config_.spidev) {
+    std::unique_ptr<bus::SpiBus> spi = kernel::open_spidev(*config_.spidev, clock_hz);
+    return port_.capture() != nullptr ? port_.capture()->spi(std::move(spi)) : std::move(spi);
+  }
+  return std::make_unique<ftdi::MpsseSpi>(link(), bench().clock(), bench().ledger(),
+                                          ftdi::SpiSettings{clock_hz, config_.spi.pins});
+}
+
+void Ncx3320Device::open() {
+  claim();
+  spi_ = open_spi(config_.spi.clock_hz);
+  iso15693::Transceiver& reader =
+      chip_.emplace(*spi_, bench().clock(), bench().ledger(), bench().stop(), config_.chip);
+  if (port_.capture() != nullptr) tapped_air_ = port_.capture()->air(reader);
+  air().connect(tapped_air_ ? tapped_air_.get() : &reader);
+}
+
+void Ncx3320Device::connect() {
+  open();
+  for (const std::string& warning : chip().warnings()) bench().recorder().warn(warning);
+}
+
+void Ncx3320Device::reopen() {
+  air().connect(nullptr);
+  tapped_air_.reset();
+  chip_.reset();
+  spi_.reset();
+  link().connect(nullptr);
+  port_.close();
+  open();
+}
+
+ncx3320::Reader& Ncx3320Device::chip() {
+  if (!chip_) fail(errors::adapter_lost, "the adapter is not open. Check its cable.");
+  return *chip_;
+}
+
+bus::SpiBus& Ncx3320Device::borrow_spi() {
+  chip().let_go();
+  return *spi_;
+}
+
+reports::KeyValues Ncx3320Device::identity() const {
+  reports::KeyValues found = port_.identity();
+  if (!chip_) return found;
+  found.emplace_back("spi_clock_hz", std::to_string(spi_->abilities().clock_hz));
+  found.emplace_back("reader_version", fmt::format("{:02X}", chip_->version()));
+  found.emplace_back("reader_mode", ncx3320::to_string(chip_->mode()));
+  return found;
+}
+
+}  // namespace cellbench::bench

@@ -1,0 +1,1 @@
+cellbench_test(lamps USES engine)

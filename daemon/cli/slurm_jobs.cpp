@@ -96,19 +96,19 @@ int run_on_slurm(const Arguments& arguments) {
   }
   std::vector<cluster::Job> jobs;
   for (const engine::Scenario& each : scenarios) {
-    cluster::Task task{.order = {.scenarios = {each.file},
-                                 .seed = chosen_seed(arguments),
-                                 .trace = arguments.has("--trace"),
-                                 .record = arguments.has("--record")},
+    cluster::Task task{.spec = {.scenarios = {each.file},
+                                .seed = chosen_seed(arguments),
+                                .trace = arguments.has("--trace"),
+                                .record = arguments.has("--record")},
                        .bench_name = arguments.text("--bench"),
                        .required = arguments.list("--require")};
     // A job would refuse a --set that is meant for the others.
     for (const std::string& assignment : arguments.list("--set")) {
       if (each.params.find(engine::parse_overrides({assignment}).front().name) != nullptr)
-        task.order.assignments.push_back(assignment);
+        task.spec.assignments.push_back(assignment);
     }
-    task.order.collect_files(catalogue());
-    for (std::uint64_t round = 0; round < repeats; ++round, ++task.order.seed)
+    task.spec.collect_files(catalogue());
+    for (std::uint64_t round = 0; round < repeats; ++round, ++task.spec.seed)
       jobs.push_back({each.name, task, features_for(each, task)});
   }
   const std::filesystem::path folder = batch_folder(arguments);
@@ -121,9 +121,9 @@ int run_on_slurm(const Arguments& arguments) {
 }
 
 cluster::Task campaign_task(const Arguments& arguments) {
-  cluster::Task task{.order = {.scenarios = {engine::located(arguments.text("SCENARIO")).string()},
-                               .assignments = arguments.list("--set"),
-                               .seed = chosen_seed(arguments)}};
+  cluster::Task task{.spec = {.scenarios = {engine::located(arguments.text("SCENARIO")).string()},
+                              .assignments = arguments.list("--set"),
+                              .seed = chosen_seed(arguments)}};
   bench::BenchFile file(catalogue());
   if (arguments.has("--bench")) {
     const std::string path = engine::located(arguments.text("--bench"));
@@ -131,8 +131,8 @@ cluster::Task campaign_task(const Arguments& arguments) {
     file = bench::BenchFile(catalogue(), engine::load_document(path, collector));
     task.own_bench = {.scenarios = {path}, .files = collector->bundle()};
   }
-  const campaign::Subject checked(task.order.scenarios.front(), task.order.assignments, file);
-  task.order.collect_files(catalogue());
+  const campaign::Subject checked(task.spec.scenarios.front(), task.spec.assignments, file);
+  task.spec.collect_files(catalogue());
   return task;
 }
 

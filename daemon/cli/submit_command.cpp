@@ -25,16 +25,16 @@ std::int64_t submitted_priority(const Arguments& arguments) {
 }
 
 server::Json submission_of(const Arguments& arguments) {
-  server::JobSpec order{.assignments = arguments.list("--set"),
-                        .filter = chosen_filter(arguments),
-                        .seed = chosen_seed(arguments),
-                        .trace = arguments.has("--trace"),
-                        .record = arguments.has("--record")};
+  server::JobSpec spec{.assignments = arguments.list("--set"),
+                       .filter = chosen_filter(arguments),
+                       .seed = chosen_seed(arguments),
+                       .trace = arguments.has("--trace"),
+                       .record = arguments.has("--record")};
   for (const std::filesystem::path& file : engine::scenario_files(arguments.list("SCENARIO")))
-    order.scenarios.push_back(file.string());
-  order.collect_files(catalogue());
+    spec.scenarios.push_back(file.string());
+  spec.collect_files(catalogue());
 
-  server::Json body = order.json();
+  server::Json body = spec.json();
   body.add("name", arguments.text("--label"));
   body.add("priority", submitted_priority(arguments));
   body.add("bench", arguments.text("--bench"));

@@ -45,7 +45,7 @@ void examine_benches(const Host& host, std::string scenario, Health& health) {
   const TemporaryFolder scratch(TemporaryFolder::Place::disk);
   if (scenario.empty()) {
     scenario = scratch / "health.yaml";
-    write_file(scenario, server::health_order({}).files.begin()->second);
+    write_file(scenario, server::health_check_spec({}).files.begin()->second);
   }
   std::list<const server::BenchPlan*> waiting;
   for (const server::BenchPlan& bench : host.benches()) waiting.push_back(&bench);

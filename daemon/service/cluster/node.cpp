@@ -105,20 +105,19 @@ std::pair<const server::BenchPlan*, bench::Lock> claim_one_of(const Host& host,
 
 Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Host& host,
                   const std::filesystem::path& folder, const Uplink& uplink, StopFlag& stop) {
-  const server::JobSpec& order = task.order;
-  const std::vector<engine::Scenario> scenarios = order.load(catalogue);
+  const server::JobSpec& spec = task.spec;
+  const std::vector<engine::Scenario> scenarios = spec.load(catalogue);
   const auto [plan, claim] =
       claim_one_of(host, fitting_benches(host.benches(), scenarios, task.bench_name, task.required), stop);
-  if (order.record || order.trace)
-    traces::check_capturable(plan->file, order.record ? "--record" : "--trace");
+  if (spec.record || spec.trace) traces::check_capturable(plan->file, spec.record ? "--record" : "--trace");
   uplink.tell("started", Json::object({{"bench", plan->name}, {"folder", folder.string()}}));
   {
     const auto capture =
-        order.trace || order.record ? std::make_unique<traces::Capture>(std::nullopt, stop) : nullptr;
-    if (order.trace) capture->trace(folder);
-    if (order.record) capture->record(folder);
+        spec.trace || spec.record ? std::make_unique<traces::Capture>(std::nullopt, stop) : nullptr;
+    if (spec.trace) capture->trace(folder);
+    if (spec.record) capture->record(folder);
     reports::Recorder recorder(folder);
-    bench::run(scenarios, plan->file, order.seed, recorder, stop, capture.get());
+    bench::run(scenarios, plan->file, spec.seed, recorder, stop, capture.get());
   }
   const reports::RunResult run = reports::write_reports(folder);
   Json end = Json::object({{"stopped", run.outcome.signal != 0},
@@ -136,12 +135,12 @@ Json run_shard(const engine::Catalogue& catalogue, const Task& task, const campa
                const std::filesystem::path& folder, const Uplink& uplink, const StopFlag& stop) {
   const server::JobSpec& own = task.own_bench;
   const campaign::Subject subject(
-      task.order.scenarios.front(), task.order.assignments,
+      task.spec.scenarios.front(), task.spec.assignments,
       own.scenarios.empty()
           ? bench::BenchFile(catalogue)
           : bench::BenchFile(catalogue,
                              engine::load_document(own.scenarios.front(), engine::bundle_files(own.files))),
-      &task.order.files);
+      &task.spec.files);
   uplink.tell("started", Json::object({{"bench", subject.bench().name()}, {"folder", folder.string()}}));
   const campaign::Result result = run_campaign(subject, settings, stop);
   campaign::write_result(result, folder);

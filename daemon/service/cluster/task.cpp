@@ -3,7 +3,7 @@
 namespace cellbench::cluster {
 
 Json Task::json() const {
-  Json object = Json::object({{"order", order.json()}, {"bench", bench_name}, {"requires", required}});
+  Json object = Json::object({{"order", spec.json()}, {"bench", bench_name}, {"requires", required}});
   if (!shard) return object;
   Json kinds = Json::array();
   for (const faults::Kind kind : shard->kinds) kinds.add(faults::info(kind).name);
@@ -21,16 +21,16 @@ Task Task::read(const Json& object) {
   constexpr std::size_t count_max = 512;
   constexpr std::size_t size_max = 4096;
   const http::Members members(object, {"order", "bench", "requires", "own_bench", "shard"});
-  Task task{.order = server::JobSpec::read(object["order"]),
+  Task task{.spec = server::JobSpec::read(object["order"]),
             .bench_name = members.text("bench", size_max),
             .required = members.texts("requires", count_max, size_max)};
   if (object["shard"].is_null()) return task;
-  if (task.order.scenarios.size() != 1) fail(errors::bad_request, "a campaign takes one scenario.");
+  if (task.spec.scenarios.size() != 1) fail(errors::bad_request, "a campaign takes one scenario.");
   const http::Members given(object["shard"], {"kinds", "walk", "mixes", "number", "count", "jobs"});
   const std::int64_t count = given.integer("count", 1, 1, campaign::shards_max);
   campaign::Settings settings{.walk = given.flag("walk"),
                               .mixes = static_cast<std::uint64_t>(given.integer("mixes", 0, 0, INT64_MAX)),
-                              .seed = task.order.seed,
+                              .seed = task.spec.seed,
                               .shard = static_cast<std::uint64_t>(given.integer("number", 1, 1, count)),
                               .shard_count = static_cast<std::uint64_t>(count),
                               .jobs = static_cast<unsigned>(given.integer("jobs", 1, 1, count_max))};

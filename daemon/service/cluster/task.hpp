@@ -23,7 +23,7 @@ inline constexpr int wire_format = 1;
 inline constexpr std::string_view line_mark = "@cellbench ";
 
 struct Task {
-  server::JobSpec order;
+  server::JobSpec spec;
   /// For a run: which of the node's benches will do.
   std::string bench_name;
   std::vector<std::string> required;

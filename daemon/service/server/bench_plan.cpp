@@ -83,12 +83,12 @@ std::vector<BenchPlan> plan_benches(const Settings& settings) {
   return benches;
 }
 
-JobSpec health_order(const Settings& settings) {
+JobSpec health_check_spec(const Settings& settings) {
   if (settings.health_check.empty())
     return {.scenarios = {"health.yaml"}, .files = {{"health.yaml", "steps: [field_off]"}}};
-  JobSpec order{.scenarios = {settings.health_check.string()}};
-  order.collect_files(*settings.catalogue);
-  return order;
+  JobSpec spec{.scenarios = {settings.health_check.string()}};
+  spec.collect_files(*settings.catalogue);
+  return spec;
 }
 
 std::vector<std::string> fitting_benches(const std::vector<BenchPlan>& benches,

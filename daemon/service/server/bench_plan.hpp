@@ -32,7 +32,7 @@ struct BenchPlan {
 std::vector<BenchPlan> plan_benches(const Settings& settings);
 
 /// The scenario that tells whether a bench works.
-JobSpec health_order(const Settings& settings);
+JobSpec health_check_spec(const Settings& settings);
 
 /// Of the benches that have `name` (unless it is empty) and all of `required`, those that can run the most of
 /// the scenarios. Fails with `no_bench_fits`, or with `bad_file` for a scenario's set-up.

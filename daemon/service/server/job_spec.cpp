@@ -7,8 +7,8 @@
 namespace cellbench::server {
 namespace {
 
-constexpr std::size_t order_text_max = 4096;
-constexpr std::size_t order_words_max = 256;
+constexpr std::size_t spec_text_max = 4096;
+constexpr std::size_t spec_words_max = 256;
 
 engine::Bundle read_bundle(const Json& files) {
   if (!files.is_null() &&
@@ -22,7 +22,7 @@ engine::Bundle read_bundle(const Json& files) {
       fail(errors::bad_request, "each of 'files' is an object with 'name', and either 'text' or 'base64'.");
     }
     const http::Members members(file, {"name", "text", "base64"});
-    const std::string name = members.text("name", order_text_max);
+    const std::string name = members.text("name", spec_text_max);
     std::string content = file["text"].is_null() ? from_base64(members.text("base64", SIZE_MAX))
                                                  : members.text("text", SIZE_MAX);
     if (!bundle.emplace(name, std::move(content)).second)
@@ -43,11 +43,11 @@ std::uint64_t read_seed(const Json& seed) {
   return value;
 }
 
-std::vector<engine::Scenario> load_from(const JobSpec& order, const engine::Catalogue& catalogue,
+std::vector<engine::Scenario> load_from(const JobSpec& spec, const engine::Catalogue& catalogue,
                                         const engine::SharedFiles& files) {
-  return engine::filtered(engine::load_scenarios({order.scenarios.begin(), order.scenarios.end()}, catalogue,
-                                                 order.assignments, files),
-                          order.filter);
+  return engine::filtered(engine::load_scenarios({spec.scenarios.begin(), spec.scenarios.end()}, catalogue,
+                                                 spec.assignments, files),
+                          spec.filter);
 }
 
 }  // namespace
@@ -56,12 +56,10 @@ JobSpec JobSpec::read(const Json& object, std::vector<std::string_view> others) 
   others.insert(others.begin(),
                 {"scenarios", "files", "set", "tags", "exclude_tags", "names", "seed", "trace", "record"});
   const http::Members members(object, others);
-  const auto words = [&](std::string_view key) {
-    return members.texts(key, order_words_max, order_text_max);
-  };
-  return {.scenarios = members.texts("scenarios", engine::bundle_files_max, order_text_max),
+  const auto words = [&](std::string_view key) { return members.texts(key, spec_words_max, spec_text_max); };
+  return {.scenarios = members.texts("scenarios", engine::bundle_files_max, spec_text_max),
           .files = read_bundle(object["files"]),
-          .assignments = members.texts("set", order_words_max, engine::document_bytes_max),
+          .assignments = members.texts("set", spec_words_max, engine::document_bytes_max),
           .filter = {words("tags"), words("exclude_tags"), words("names")},
           .seed = read_seed(object["seed"]),
           .trace = members.flag("trace"),

@@ -20,7 +20,7 @@ struct JobSpec {
   bool trace = false;
   bool record = false;
 
-  /// Reads the order's members of an object that may have `others` too. Fails with `bad_request`.
+  /// Reads the spec's members of an object that may have `others` too. Fails with `bad_request`.
   static JobSpec read(const Json& object, std::vector<std::string_view> others = {});
   Json json() const;
 

@@ -82,7 +82,7 @@ void JobStore::take_ballast() {
   if (!has_ballast_) unlink(ballast_.c_str());
 }
 
-void JobStore::add(Job& job, const std::string& order) {
+void JobStore::add(Job& job, const std::string& spec) {
   database_.transaction([&] {
     job.id = database_.insert(
         "INSERT INTO jobs (name, user, priority, candidates, reservation, queue_timeout_ms, run_timeout_ms, "
@@ -90,19 +90,19 @@ void JobStore::add(Job& job, const std::string& order) {
         "'queued')",
         {job.name, job.user, job.priority, Json(job.candidates).dump(), job.reservation, job.queue_timeout_ms,
          job.run_timeout_ms, job.lease_ms, job.key, job.digest, job.submitted_ms});
-    database_.change("INSERT INTO orders VALUES (?, ?)", {job.id, order});
+    database_.change("INSERT INTO orders VALUES (?, ?)", {job.id, spec});
   });
 }
 
 std::string JobStore::start(const Job& job) {
-  const std::vector<store::Row> order = database_.query("SELECT content FROM orders WHERE job = ?", {job.id});
-  if (order.empty() || database_.change("UPDATE jobs SET state = 'running', bench = ?, started_ms = ? "
-                                        "WHERE id = ? AND state = 'queued'",
-                                        {job.bench, job.started_ms, job.id}) != 1) {
+  const std::vector<store::Row> spec = database_.query("SELECT content FROM orders WHERE job = ?", {job.id});
+  if (spec.empty() || database_.change("UPDATE jobs SET state = 'running', bench = ?, started_ms = ? "
+                                       "WHERE id = ? AND state = 'queued'",
+                                       {job.bench, job.started_ms, job.id}) != 1) {
     fail(errors::store_failed, "job {} is not queued in the database. Has another program changed it?",
          job.id);
   }
-  return order[0][0].text();
+  return spec[0][0].text();
 }
 
 void JobStore::add_figure(JobId job, const Json& figure) {

@@ -25,9 +25,9 @@ class JobStore {
   /// `ballast` is a file that holds some room on the disk for when it is full.
   JobStore(store::Database& database, std::filesystem::path ballast);
 
-  /// Gives `job` its id. `order` is kept until the job ends.
-  void add(Job& job, const std::string& order);
-  /// Stores that the job runs, and returns its order. Once this has returned, it can never start again.
+  /// Gives `job` its id. `spec` is kept until the job ends.
+  void add(Job& job, const std::string& spec);
+  /// Stores that the job runs, and returns its spec. Once this has returned, it can never start again.
   std::string start(const Job& job);
   /// Never fails: what cannot be stored is answered from memory until `catch_up` succeeds. `figures` is
   /// what a worker reports.

@@ -31,10 +31,10 @@ const std::map<std::string, ScenarioLibrary::Entry>& ScenarioLibrary::entries() 
   if (folder_.empty()) return entries_.emplace();
   for (const std::filesystem::path& file : engine::scenario_files({folder_.string()})) {
     const std::string path = file.lexically_relative(folder_).string();
-    JobSpec order{.scenarios = {file.string()}};
+    JobSpec spec{.scenarios = {file.string()}};
     try {
-      const Json description = library_description(path, order.collect_files(catalogue_).front());
-      found[path] = {order, description};
+      const Json description = library_description(path, spec.collect_files(catalogue_).front());
+      found[path] = {spec, description};
     } catch (const Error& error) {
       logging::warning("a scenario is not offered: {}", error.what());
     }
@@ -48,13 +48,13 @@ Json ScenarioLibrary::list() {
   return all;
 }
 
-void ScenarioLibrary::add_to(JobSpec& order, const std::string& path) {
+void ScenarioLibrary::add_to(JobSpec& spec, const std::string& path) {
   const auto found = entries().find(path);
   if (found == entries().end())
     fail(errors::bad_request, "the server offers no scenario '{}'. See /v1/scenarios.", path);
-  const JobSpec& offered = found->second.order;
-  order.scenarios.push_back(offered.scenarios.front());
-  for (const auto& [name, content] : offered.files) order.files[name] = content;
+  const JobSpec& offered = found->second.spec;
+  spec.scenarios.push_back(offered.scenarios.front());
+  for (const auto& [name, content] : offered.files) spec.files[name] = content;
 }
 
 }  // namespace cellbench::server

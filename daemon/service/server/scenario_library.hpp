@@ -20,12 +20,12 @@ class ScenarioLibrary {
 
   /// The API's list of `Scenario`.
   Json list();
-  /// Adds a scenario and its files to `order`. `path` is only ever a key. Fails with `bad_request`.
-  void add_to(JobSpec& order, const std::string& path);
+  /// Adds a scenario and its files to `spec`. `path` is only ever a key. Fails with `bad_request`.
+  void add_to(JobSpec& spec, const std::string& path);
 
  private:
   struct Entry {
-    JobSpec order;
+    JobSpec spec;
     Json description;
   };
   const std::map<std::string, Entry>& entries();

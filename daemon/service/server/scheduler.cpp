@@ -37,7 +37,7 @@ Scheduler::Scheduler(http::Loop& loop, const Settings& settings, const std::vect
                                               const Json& figures) { end(id, outcome, figures); },
                           .worker_ended = [this] { dispatch(); },
                           .start_worker = std::move(start_worker)};
-  const std::string health = health_order(settings).json().dump();
+  const std::string health = health_check_spec(settings).json().dump();
   for (const BenchPlan& plan : benches) slots_.emplace_back(loop, settings, plan, health, hooks);
   recover();
   loop.post([this] { tick(); });
@@ -76,7 +76,7 @@ void Scheduler::recover() {
   }
 }
 
-Job Scheduler::submit(Job job, const std::string& order) {
+Job Scheduler::submit(Job job, const std::string& spec) {
   if (shut_down_)
     throw http::Refusal(http::Status::unavailable, errors::server_stopped, "the server is stopping.");
   if (queue_.size() >= settings_.queued_max) {
@@ -85,7 +85,7 @@ Job Scheduler::submit(Job job, const std::string& order) {
   }
   if (job.reservation != 0) reservations_.at(job.reservation);
   job.submitted_ms = loop_.wall_ms();
-  store_.add(job, order);
+  store_.add(job, spec);
   take_up(job);
   events_.publish(topic_of_job(job.id), "job", job.json());
   dispatch();

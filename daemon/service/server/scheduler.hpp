@@ -18,8 +18,8 @@ class Scheduler {
             JobStore& store, Reservations& reservations, Events& events,
             Worker::Starter start_worker = start_worker_process);
 
-  /// Stores and queues a job whose order (JobSpec::json) has been checked, and returns it as it then is.
-  Job submit(Job job, const std::string& order);
+  /// Stores and queues a job whose spec (JobSpec::json) has been checked, and returns it as it then is.
+  Job submit(Job job, const std::string& spec);
   /// These three do nothing to a job that has ended.
   void stop(JobId id, const Outcome& reason, bool force = false);
   void renew(JobId id);

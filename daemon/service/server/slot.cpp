@@ -51,7 +51,7 @@ bool Slot::take_lock() {
   return static_cast<bool>(lock_);
 }
 
-void Slot::start(Task task, const std::string& order, Duration limit) {
+void Slot::start(Task task, const std::string& spec, Duration limit) {
   reports::JsonWriter json;
   json.begin_object()
       .begin_object("bench")
@@ -59,8 +59,8 @@ void Slot::start(Task task, const std::string& order, Duration limit) {
       .add("text", plan_.source.text)
       .end();
   json.add("job", job_).add("folder", task == Task::check ? "" : settings_.folder_of(job_).string());
-  // The order may be megabytes, so it is not parsed here.
-  json.add("grace_ms", settings_.stop_grace / 1ms).key("order").verbatim(order).end();
+  // The spec may be megabytes, so it is not parsed here.
+  json.add("grace_ms", settings_.stop_grace / 1ms).key("order").verbatim(spec).end();
   const auto event = [this](std::string_view name, const Json& data) {
     if (name != "teardown") return hooks_.job_event(job_, name, data);
     teardown_ = std::chrono::milliseconds(data.integer());
@@ -79,10 +79,10 @@ void Slot::start(Task task, const std::string& order, Duration limit) {
   worker_ = hooks_.start_worker(loop_, {plan_.name, json.take(), lock_.get(), event, gone});
 }
 
-void Slot::run(const Job& job, const std::string& order) {
+void Slot::run(const Job& job, const std::string& spec) {
   job_ = job.id;
   try {
-    start(Task::job, order, std::chrono::milliseconds(job.run_timeout_ms));
+    start(Task::job, spec, std::chrono::milliseconds(job.run_timeout_ms));
   } catch (...) {
     job_ = 0;
     throw;

@@ -20,7 +20,7 @@ class Slot {
     Worker::Starter start_worker;
   };
 
-  /// `health` is the health check's order, as JSON.
+  /// `health` is the health check's spec, as JSON.
   Slot(http::Loop& loop, const Settings& settings, const BenchPlan& plan, std::string health, Hooks hooks);
 
   const BenchPlan& plan() const { return plan_; }
@@ -36,7 +36,7 @@ class Slot {
   Json json() const;
 
   /// Fails with `worker_died` if no process can be started.
-  void run(const Job& job, const std::string& order);
+  void run(const Job& job, const std::string& spec);
   /// Takes over a job that an earlier daemon left running.
   void inherit(JobId job);
   /// Ends the job for this reason, unless it is about to end by itself. With `force`, without its teardown.
@@ -53,7 +53,7 @@ class Slot {
   enum class Task : std::uint8_t { job, check, salvage };
 
   bool take_lock();
-  void start(Task task, const std::string& order, Duration limit);
+  void start(Task task, const std::string& spec, Duration limit);
   void start_own(Task task);
   void ended(const Json& result, const std::string& fate);
   void checked(const Json& result, const std::string& fate);

@@ -25,7 +25,7 @@ std::string default_job_name(const std::vector<engine::Scenario>& scenarios) {
 /// All that a submission can be checked for without the daemon's state, and so off its loop.
 struct CheckedJob {
   Job job;
-  std::string order;
+  std::string spec;
 };
 
 using ReservedBenches = std::map<std::int64_t, std::string>;
@@ -33,11 +33,11 @@ using ReservedBenches = std::map<std::int64_t, std::string>;
 CheckedJob check_submission(const Context& context, ScenarioLibrary& library, const http::Request& request,
                             const ReservedBenches& reserved) {
   const Json body = request.json();
-  JobSpec order = JobSpec::read(body, {"shipped", "name", "priority", "bench", "requires", "reservation",
-                                       "queue_timeout_ms", "run_timeout_ms", "lease_ms"});
+  JobSpec spec = JobSpec::read(body, {"shipped", "name", "priority", "bench", "requires", "reservation",
+                                      "queue_timeout_ms", "run_timeout_ms", "lease_ms"});
   const http::Members members(body, {body.keys().begin(), body.keys().end()});
   for (const std::string& path : members.texts("shipped", engine::bundle_files_max, submitted_name_max))
-    library.add_to(order, path);
+    library.add_to(spec, path);
 
   Job job{.name = members.text("name", submitted_name_max),
           .user = request.user,
@@ -56,11 +56,11 @@ CheckedJob check_submission(const Context& context, ScenarioLibrary& library, co
       fail(errors::bad_request, "that reservation is for {}, not {}.", found->second, bench);
     bench = found->second;
   }
-  const std::vector<engine::Scenario> scenarios = order.load(*context.settings.catalogue);
+  const std::vector<engine::Scenario> scenarios = spec.load(*context.settings.catalogue);
   job.candidates = fitting_benches(context.benches, scenarios, bench,
                                    members.texts("requires", submitted_requirements_max, submitted_name_max));
   if (job.name.empty()) job.name = default_job_name(scenarios);
-  return {job, order.json().dump()};
+  return {job, spec.json().dump()};
 }
 
 http::Response accept_job(Context& context, const CheckedJob& checked) {
@@ -77,7 +77,7 @@ http::Response accept_job(Context& context, const CheckedJob& checked) {
                                     context.reservations.at(job.reservation).user));
   }
   try {
-    return http::Response::json(context.scheduler.submit(job, checked.order).json(), http::Status::created);
+    return http::Response::json(context.scheduler.submit(job, checked.spec).json(), http::Status::created);
   } catch (const Error& error) {
     if (error.code() != errors::store_full) throw;
     throw http::Refusal(http::Status::insufficient_storage, error.code(), error.what());

@@ -112,13 +112,13 @@ Json result_of(const reports::RunResult& run) {
   return result;
 }
 
-void run_order(const engine::Catalogue& catalogue, const Json& task, LiveFeed& feed, StopFlag& stop,
-               std::atomic<Duration>& grace, Json& result) {
+void run_task(const engine::Catalogue& catalogue, const Json& task, LiveFeed& feed, StopFlag& stop,
+              std::atomic<Duration>& grace, Json& result) {
   const bench::BenchFile file =
       BenchText{task["bench"]["path"].text(), task["bench"]["text"].text()}.parse(catalogue);
-  const JobSpec order = JobSpec::read(task["order"]);
-  const std::vector<engine::Scenario> scenarios = order.load(catalogue);
-  if (order.record || order.trace) traces::check_capturable(file, order.record ? "--record" : "--trace");
+  const JobSpec spec = JobSpec::read(task["order"]);
+  const std::vector<engine::Scenario> scenarios = spec.load(catalogue);
+  if (spec.record || spec.trace) traces::check_capturable(file, spec.record ? "--record" : "--trace");
   const Duration teardown = teardown_time(scenarios);
   grace = grace.load() + teardown;
   feed.deliver("teardown", teardown / 1ms);
@@ -126,7 +126,7 @@ void run_order(const engine::Catalogue& catalogue, const Json& task, LiveFeed& f
   const std::filesystem::path folder = task["folder"].text();
   if (folder.empty()) {
     reports::Recorder recorder;
-    result = result_of(bench::run(scenarios, file, order.seed, recorder, stop));
+    result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop));
     return;
   }
   logging::info("job {} runs on {} in process {}", task["job"].integer(), file.name(), getpid());
@@ -135,12 +135,12 @@ void run_order(const engine::Catalogue& catalogue, const Json& task, LiveFeed& f
          problem ? problem.message() : "it exists");
   }
   const auto capture =
-      order.trace || order.record ? std::make_unique<traces::Capture>(std::nullopt, stop) : nullptr;
-  if (order.trace) capture->trace(folder);
-  if (order.record) capture->record(folder);
+      spec.trace || spec.record ? std::make_unique<traces::Capture>(std::nullopt, stop) : nullptr;
+  if (spec.trace) capture->trace(folder);
+  if (spec.record) capture->record(folder);
   reports::Recorder recorder(folder);
   recorder.add_observer(feed);
-  result = result_of(bench::run(scenarios, file, order.seed, recorder, stop, capture.get()));
+  result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop, capture.get()));
   reports::write_reports(folder);
 }
 
@@ -177,7 +177,7 @@ int work(const engine::Catalogue& catalogue) {
     if (salvages) {
       result = result_of(reports::write_reports(task["folder"].text()));
     } else {
-      run_order(catalogue, task, feed, stop, grace, result);
+      run_task(catalogue, task, feed, stop, grace, result);
     }
   } catch (const Error& error) {
     // A journal that could not be read back is explained by the failure to write it.

@@ -2,9 +2,9 @@
 //
 // It inherits a socket and its bench's lock. The task comes as one line of JSON:
 //   {"bench": {"path", "text"}, "order", "folder", "job", "grace_ms"}
-// Without a folder nothing is written, which is a health check. Without an order, the reports are rebuilt
-// from the journal of a run that was killed. Server-sent events go back: `teardown`, those of LiveFeed, and
-// at the end `result`.
+// "order" is the job's spec. Without a folder nothing is written, which is a health check. Without a spec,
+// the reports are rebuilt from the journal of a run that was killed. Server-sent events go back: `teardown`,
+// those of LiveFeed, and at the end `result`.
 #pragma once
 
 #include <optional>

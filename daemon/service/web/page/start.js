@@ -40,7 +40,7 @@ function submission(form, shipped) {
 /** `started` gets each job that the server has accepted. */
 export function startForm(started) {
   let offered = null;
-  const shelf = new Stored(async () => offered || get('/v1/scenarios'));
+  const library = new Stored(async () => offered || get('/v1/scenarios'));
   const choice = h('select', {name: 'scenario', onchange: showChoice});
   const about = h('p', {class: 'muted small'});
   const params = h('div', {class: 'pair'});
@@ -98,12 +98,12 @@ export function startForm(started) {
   }
 
   function draw() {
-    if (!offered && (shelf.read() || shelf.error)) {
-      offered = shelf.value;
+    if (!offered && (library.read() || library.error)) {
+      offered = library.value;
       if (offered || !choice.value) {
         choice.replaceChildren(...scenarioOptions(offered || []), ...options([[pasted, 'Paste a scenario…']]));
         showChoice();
-        say(refusal, shelf.error && `The shipped scenarios cannot be listed: ${shelf.error}`);
+        say(refusal, library.error && `The shipped scenarios cannot be listed: ${library.error}`);
       }
     }
     fill(bench, options([['', 'Any that fits'], ...lab.benches.keys()]));

@@ -53,9 +53,15 @@ JsonWriter& JsonWriter::verbatim(std::string_view json) {
   return *this;
 }
 
-JsonWriter& JsonWriter::write(std::int64_t number) { return verbatim(std::to_string(number)); }
+JsonWriter& JsonWriter::write(std::int64_t number) {
+  return number < 0 ? verbatim(std::to_string(number)) : write(static_cast<std::uint64_t>(number));
+}
 
-JsonWriter& JsonWriter::write(std::uint64_t number) { return verbatim(std::to_string(number)); }
+JsonWriter& JsonWriter::write(std::uint64_t number) {
+  separate();
+  append_integer(out_, number);
+  return *this;
+}
 
 JsonWriter& JsonWriter::write(double number) {
   if (!std::isfinite(number)) return verbatim("null");

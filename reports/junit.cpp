@@ -111,7 +111,8 @@ class JunitDocument {
                            markup_text(name), suite_totals_.attributes(), markup_text(started));
     for (const auto& [key, value] : properties)
       suites_ += fmt::format("      <property name=\"{}\" value=\"{}\"/>\n", key, markup_text(value));
-    suites_ += fmt::format("    </properties>\n{}  </testsuite>\n", std::exchange(cases_, {}));
+    suites_.append("    </properties>\n").append(cases_).append("  </testsuite>\n");
+    cases_.clear();
   }
 
   std::size_t size() const { return suites_.size() + cases_.size(); }

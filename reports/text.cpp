@@ -14,6 +14,21 @@ namespace {
 constexpr std::string_view replacement_character = "\xEF\xBF\xBD";
 constexpr std::size_t number_size_max = 32;
 
+constexpr auto plain_bytes = [] {
+  std::array<bool, 256> plain{};
+  for (std::size_t c = ' '; c <= '~'; ++c) plain[c] = c != '"' && c != '\\';
+  return plain;
+}();
+
+/// Moves the leading bytes that need no escape from `text` to `out`, and returns whether that was all.
+inline bool copy_plain(std::string& out, std::string_view& text) {
+  std::size_t size = 0;
+  while (size < text.size() && plain_bytes[static_cast<unsigned char>(text[size])]) ++size;
+  out.append(text.data(), size);
+  text.remove_prefix(size);
+  return text.empty();
+}
+
 struct Character {
   char32_t code;
   std::string_view bytes;
@@ -99,6 +114,7 @@ std::string valid_utf8(std::string_view text) {
 std::string printable(std::string_view text, Newlines newlines) {
   std::string out;
   while (!text.empty()) {
+    if (copy_plain(out, text)) break;
     const Character character = take_character(text);
     const auto code = static_cast<unsigned>(character.code);
     if (is_control(code) && !(code == '\n' && newlines == Newlines::keep)) {
@@ -113,13 +129,9 @@ std::string printable(std::string_view text, Newlines newlines) {
 }
 
 void append_json_string(std::string& out, std::string_view text) {
-  const auto is_plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
   out += '"';
   while (!text.empty()) {
-    const auto plain = static_cast<std::size_t>(std::ranges::find_if_not(text, is_plain) - text.begin());
-    out.append(text.data(), plain);
-    text.remove_prefix(plain);
-    if (text.empty()) break;
+    if (copy_plain(out, text)) break;
     const std::size_t short_form = std::string_view("\"\\\n\r\t").find(text.front());
     const Character character = take_character(text);
     if (short_form != std::string_view::npos) {

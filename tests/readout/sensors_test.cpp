@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "daemon/engine/run/run.hpp"
+#include "daemon/faults/feature.hpp"
 #include "daemon/readout/feature.hpp"
 #include "daemon/readout/steps/sequence/series.hpp"
 #include "hil_adapters/bus/device_wait.hpp"
@@ -66,7 +67,7 @@ sensors::Table table_with_hygrometer() {
 /// Runs the steps with two tags and a wired sensor, and returns their results.
 std::deque<reports::StepResult> run_with_hygrometer(const std::string& steps) {
   static const sensors::Table table = table_with_hygrometer();
-  engine::Catalogue known{add_readout};
+  engine::Catalogue known{add_readout, add_faults};
   for (const StepType& type : {init_sensor_step(table), measure_step(table), wired_measure_step(table)})
     *std::ranges::find(known.steps, type.name, &StepType::name) = type;
   const std::string text = R"(

@@ -82,9 +82,8 @@ std::string section_tables(const Section& section, Bibliography& bibliography) {
 std::string page_notes(const RunResult& run, const Outline& outline, const Bibliography& bibliography) {
   std::string out = fmt::format(
       "<h2>Notes</h2><ul><li>Bench: {}.<li>The floor is what physics allows for a step's exchanges. The host "
-      "computed for {}."
-      "<li>Long series keep each stretch's least and greatest value, and long runs are shown in part. "
-      "report.json and samples.csv hold everything.",
+      "computed for {}.<li>Long series keep each stretch's least and greatest value, and long runs are shown "
+      "in part. report.json and samples.csv hold everything.",
       pairs_text(run.info.bench), describe_ms(outline.host_ms));
   const std::vector<std::string> entries = bibliography.entries();
   if (!entries.empty()) out += fmt::format("<li>{}", published_notice);

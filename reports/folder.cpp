@@ -47,7 +47,7 @@ void remove_result_file(const std::filesystem::path& path) {
 
 }  // namespace
 
-void prepare_output_folder(const std::filesystem::path& folder, bool overwrite) {
+void make_output_folder(const std::filesystem::path& folder) {
   std::error_code problem;
   std::filesystem::create_directories(folder, problem);
   if (!problem && access(folder.c_str(), W_OK | X_OK) != 0) problem.assign(errno, std::generic_category());
@@ -55,6 +55,10 @@ void prepare_output_folder(const std::filesystem::path& folder, bool overwrite) 
     fail(errors::bad_output_folder, "cannot use '{}' as the output folder: {}. Choose another with --out.",
          folder.string(), problem.message());
   }
+}
+
+void prepare_output_folder(const std::filesystem::path& folder, bool overwrite) {
+  make_output_folder(folder);
   if (journal_in_use(folder / journal_name)) {
     fail(errors::results_in_use,
          "another run is writing to {}. Wait for it, or choose another folder with --out.", folder.string());
@@ -64,7 +68,7 @@ void prepare_output_folder(const std::filesystem::path& folder, bool overwrite) 
     if (overwrite) {
       remove_result_file(path.string() + ".partial");
       remove_result_file(path);
-    } else if (std::filesystem::exists(std::filesystem::symlink_status(path, problem))) {
+    } else if (std::error_code absent; exists(std::filesystem::symlink_status(path, absent))) {
       fail(errors::results_exist,
            "{} already holds results ({}). Choose another folder with --out, or replace them with "
            "--overwrite.",

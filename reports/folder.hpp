@@ -17,7 +17,9 @@ namespace cellbench::reports {
 
 inline constexpr std::string_view journal_name = "journal.jsonl";
 
-/// Creates `folder` if need be. If it holds results, fails with `results_exist`, or with `overwrite`
+/// Creates `folder` if need be, or fails with `bad_output_folder`.
+void make_output_folder(const std::filesystem::path& folder);
+/// Does the same. If it holds results, fails with `results_exist`, or with `overwrite`
 /// (the flag --overwrite) removes the files that cellbench writes, and no others.
 void prepare_output_folder(const std::filesystem::path& folder, bool overwrite);
 

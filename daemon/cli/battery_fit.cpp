@@ -25,10 +25,8 @@ int fit_to_files(const Arguments& arguments) {
   if (std::filesystem::exists(out) && !arguments.has("--overwrite")) {
     fail(errors::bad_usage, "{} exists. Name another file, or add --overwrite.", out.string());
   }
-  const std::optional<double> rated =
-      quantity_option(arguments, "--rated-capacity", engine::Dimension::charge, "Ah");
-  const std::optional<double> capacity =
-      quantity_option(arguments, "--capacity", engine::Dimension::charge, "Ah");
+  const auto rated = arguments.quantity("--rated-capacity", engine::Dimension::charge, "Ah");
+  const auto capacity = arguments.quantity("--capacity", engine::Dimension::charge, "Ah");
   const std::vector<battery::Test> tests = read_tests(arguments);
   battery::Fit fit = battery::fit_cell(tests, capacity);
   fit.cell.name = arguments.text("--name", out.empty() ? "fitted" : out.stem().string());

@@ -16,7 +16,7 @@ int print_health(const Arguments& arguments) {
   battery::HealthLimits limits;
   for (const auto& [option, limit] : {std::pair("--second-life-below", &limits.second_life_below),
                                       std::pair("--reject-below", &limits.reject_below)}) {
-    *limit = quantity_option(arguments, option, engine::Dimension::ratio, "%").value_or(*limit);
+    *limit = arguments.quantity(option, engine::Dimension::ratio, "%").value_or(*limit);
   }
 
   const std::string path = arguments.text("FILE");
@@ -54,7 +54,7 @@ Command battery_health() {
               "FILE is CSV with a row for each full discharge: capacity_ah, and optionally cell and cycle.\n"
               "Exit status 1 means that a cell was rejected.",
           .options = {{"FILE", "", "The capacities", true},
-                      rated_option(),
+                      rated_option,
                       {"--second-life-below", "PERCENT", "Default: 80 %"},
                       {"--reject-below", "PERCENT", "Default: 70 %"}},
           .run = print_health};

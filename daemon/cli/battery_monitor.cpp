@@ -41,7 +41,7 @@ void monitor_file(const Arguments& arguments, const char* header, const Each& ea
   battery::SeriesReader reader = open_series(path, arguments);
   battery::Monitor monitor(
       cell, {.has_temperature = reader.has_temperature(),
-             .ambient = quantity_option(arguments, "--ambient", engine::Dimension::temperature, "degC")});
+             .ambient = arguments.quantity("--ambient", engine::Dimension::temperature, "degC")});
   std::puts(header);
   while (const std::optional<battery::Reading> reading = reader.next())
     each(*reading, monitor.update(*reading));
@@ -112,7 +112,8 @@ int detect_in_file(const Arguments& arguments) {
 std::vector<Option> monitor_options() {
   return with_column_options(
       {{"FILE", "", "The data", true},
-       cell_option(),
+       {"--cell", "NAME|FILE",
+        fmt::format("A cell file, or one of: {}", fmt::join(battery::cell_names(), ", ")), true},
        {"--ambient", "TEMPERATURE", "Such as '25 degC' (default: the rested cell's own)"}});
 }
 

@@ -79,7 +79,7 @@ Command battery_network() {
                            .summary = "Print each row's recorded, predicted and counted capacity",
                            .details = std::string(discharge_file_help) +
                                       "Exit status 1 means that counting contradicts a row.",
-                           .options = {files, {"--network", "FILE", "From `train`", true}, rated_option()},
+                           .options = {files, {"--network", "FILE", "From `train`", true}, rated_option},
                            .run = score_discharges}}};
 }
 

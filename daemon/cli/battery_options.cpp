@@ -2,31 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "daemon/battery/model/cell_file.hpp"
-
 namespace cellbench::cli {
 
-std::optional<double> quantity_option(const Arguments& arguments, const std::string& option,
-                                      engine::Dimension dimension, std::string_view unit) {
-  if (!arguments.has(option)) return std::nullopt;
-  try {
-    return engine::parse_quantity(arguments.text(option), dimension, unit);
-  } catch (const engine::BadText& problem) {
-    fail(errors::bad_usage, "{}: {}", option, problem.what());
-  }
-}
-
-Option rated_option() { return {"--rated", "CAPACITY", "The rated capacity, such as '2.9 Ah'", true}; }
-
 double rated_capacity_ah(const Arguments& arguments) {
-  const double rated = quantity_option(arguments, "--rated", engine::Dimension::charge, "Ah").value_or(0);
+  const double rated = arguments.quantity("--rated", engine::Dimension::charge, "Ah").value_or(0);
   if (rated <= 0) fail(errors::bad_usage, "--rated must be above 0 Ah.");
   return rated;
-}
-
-Option cell_option() {
-  return {"--cell", "NAME|FILE",
-          fmt::format("A cell file, or one of: {}", fmt::join(battery::cell_names(), ", ")), true};
 }
 
 std::vector<Option> with_column_options(std::vector<Option> first) {

@@ -6,18 +6,12 @@
 
 #include "daemon/battery/data/series.hpp"
 #include "daemon/cli/command.hpp"
-#include "daemon/engine/files/quantity.hpp"
 
 namespace cellbench::cli {
 
-/// An option's value in `unit`, if it was given. Fails with `bad_usage`.
-std::optional<double> quantity_option(const Arguments& arguments, const std::string& option,
-                                      engine::Dimension dimension, std::string_view unit);
-
-Option rated_option();
+inline const Option rated_option{"--rated", "CAPACITY", "The rated capacity, such as '2.9 Ah'", true};
 double rated_capacity_ah(const Arguments& arguments);
 
-Option cell_option();
 /// `first`, then the options that say which column is which.
 std::vector<Option> with_column_options(std::vector<Option> first);
 

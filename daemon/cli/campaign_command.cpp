@@ -66,8 +66,7 @@ void show_campaign_progress(std::uint64_t done, std::uint64_t total) {
 }
 
 std::filesystem::path campaign_folder(const Arguments& arguments) {
-  std::filesystem::path folder =
-      arguments.has("--out") ? std::filesystem::path(arguments.text("--out")) : prepared_folder(arguments);
+  std::filesystem::path folder = chosen_folder(arguments);
   campaign::prepare_folder(folder, arguments.has("--overwrite"));
   return folder;
 }
@@ -136,8 +135,7 @@ campaign::Settings chosen_campaign(const Arguments& arguments, unsigned default_
 int publish_campaign(const campaign::Result& result, const std::filesystem::path& folder) {
   campaign::write_result(result, folder);
   std::fputs(campaign::summary(result, folder).c_str(), stdout);
-  if (!result.failures.empty()) return static_cast<int>(Blame::device);
-  return result.cut_short ? static_cast<int>(Blame::bench) : 0;
+  return result.exit_status();
 }
 
 Command campaign_command() {
@@ -159,11 +157,11 @@ Command campaign_command() {
            {"--shard", "I/N", "Make only every Nth run, from the Ith"},
            {"--merge", "", "Join the results of shards"},
            {"--replay", "", "Run the scenario once with the checks, and add no faults"},
-           bench_option(),
-           out_option(),
-           overwrite_option(),
-           seed_option(),
-           set_option()},
+           bench_option,
+           out_option,
+           overwrite_option,
+           seed_option,
+           set_option},
       .run = run_campaign_command};
 }
 

@@ -11,8 +11,8 @@ namespace {
 
 bool is_bench_key(std::string_view name) {
   const std::vector<engine::Schema>& keys = catalogue().bench_keys.children;
-  return std::any_of(keys.begin(), keys.end(),
-                     [&](const engine::Schema& key) { return engine::same_word(key.name, name); });
+  return std::ranges::any_of(keys,
+                             [&](const engine::Schema& key) { return engine::same_word(key.name, name); });
 }
 
 /// A bench file can be as little as a name. A scenario has a list that no bench file has: its steps, even if
@@ -20,7 +20,7 @@ bool is_bench_key(std::string_view name) {
 bool looks_like_bench(const engine::Node& document) {
   if (!document.is_map() || document.children.empty() || document.find("steps") != nullptr) return false;
   if (document.find("reader") != nullptr || document.find("devices") != nullptr) return true;
-  return std::none_of(document.children.begin(), document.children.end(), [](const engine::Node& entry) {
+  return std::ranges::none_of(document.children, [](const engine::Node& entry) {
     return (entry.is_list() && !is_bench_key(entry.key)) || entry.key == "params";
   });
 }
@@ -61,7 +61,7 @@ Command check_command() {
           .details = "Each file's first fault is shown as file:line:column, with the likely fix.",
           .options = {{"FILE", "", "Scenario, bench or cell files, or folders of them", true, true},
                       {"--bench", "FILE", "Check the scenarios against this bench file too"},
-                      set_option()},
+                      set_option},
           .run = check_files};
 }
 

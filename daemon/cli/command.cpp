@@ -38,17 +38,26 @@ Bytes Arguments::hex(const std::string& name) const {
   return *bytes;
 }
 
+std::optional<double> Arguments::quantity(const std::string& name, engine::Dimension dimension,
+                                          std::string_view unit) const {
+  if (!has(name)) return std::nullopt;
+  try {
+    return engine::parse_quantity(text(name), dimension, unit);
+  } catch (const engine::BadText& problem) {
+    fail(errors::bad_usage, "{}: {}", name, problem.what());
+  }
+}
+
 int report_error(const Error& error) {
   std::fflush(stdout);
-  fmt::print(stderr, "{} [{}]\n", error.what(), error.code().name);
+  std::fputs(fmt::format("{} [{}]\n", error.what(), error.code().name).c_str(), stderr);
   return static_cast<int>(error.code().blame);
 }
 
 Command battery_command(), ca_command(), campaign_command(), check_command(), compare_command(),
-    decode_command(), doctor_command(), emulate_command(), gateway_command(), jobs_command(), log_command(),
-    reference_command(), report_command(), reserve_command(), run_command(), schema_command(),
-    serve_command(), signature_command(), slurm_command(), steps_command(), submit_command(), tag_command(),
-    token_command();
+    decode_command(), doctor_command(), gateway_command(), jobs_command(), log_command(), reference_command(),
+    report_command(), reserve_command(), run_command(), schema_command(), serve_command(),
+    signature_command(), slurm_command(), steps_command(), submit_command(), tag_command(), token_command();
 
 Command program() {
   return {.name = "cellbench",

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "daemon/engine/files/quantity.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::cli {
@@ -34,6 +36,9 @@ class Arguments {
                         std::uint64_t max = UINT64_MAX) const;
   /// Fails with `bad_usage` unless the value is hex.
   std::vector<std::uint8_t> hex(const std::string& name) const;
+  /// The value in `unit`, if it was given. Fails with `bad_usage`.
+  std::optional<double> quantity(const std::string& name, engine::Dimension dimension,
+                                 std::string_view unit) const;
 
  private:
   std::map<std::string, std::vector<std::string>> values_;
@@ -50,6 +55,8 @@ struct Command {
 
 /// The program itself, with every command below it.
 Command program();
+/// It hands over to the program cellbench-emulate, which takes the same options.
+Command emulate_command();
 
 /// Prints the error on standard error, and returns its exit status.
 int report_error(const Error& error);

@@ -1,10 +1,10 @@
-#include "daemon/cli/emulate_command.hpp"
-
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
 #include <filesystem>
+
+#include "daemon/cli/command.hpp"
 
 namespace cellbench::errors {
 inline constexpr ErrorCode no_emulator{"no_emulator", Blame::bench};

@@ -118,8 +118,8 @@ Command jobs_command() {
                {"--limit", "N", "List the newest N (default: 50, or 1000 with --json)"},
                {"--benches", "", "List the benches instead"},
                {"--follow", "ID", "Wait for a job, and fetch its results"},
-               out_option(),
-               overwrite_option(),
+               out_option,
+               overwrite_option,
                {"--cancel", "ID", "Cancel a job, and wait until it has ended"},
                {"--force", "", "With --cancel: kill it, without its teardown"}}),
           .run = run_jobs_command};

@@ -7,6 +7,7 @@
 #include "daemon/engine/files/words.hpp"
 #include "hil_adapters/base/error.hpp"
 #include "hil_adapters/base/log.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "hil_adapters/base/stop.hpp"
 #include "hil_adapters/base/version.hpp"
 
@@ -38,17 +39,13 @@ void declare(CLI::App& app, const Command& command) {
   }
 }
 
-bool has_verbatim(const Command& command) {
-  return std::any_of(command.options.begin(), command.options.end(),
-                     [](const Option& option) { return option.verbatim; });
-}
+bool has_verbatim(const Command& command) { return std::ranges::any_of(command.options, &Option::verbatim); }
 
 /// Whether the command that these words name has a verbatim argument.
 bool takes_verbatim(const Command& command, const char* const* word, const char* const* end) {
   if (command.subcommands.empty()) return has_verbatim(command);
   word = std::find_if(word, end, [](std::string_view text) { return !text.starts_with('-'); });
-  return word != end &&
-         std::any_of(command.subcommands.begin(), command.subcommands.end(), [&](const Command& below) {
+  return word != end && std::ranges::any_of(command.subcommands, [&](const Command& below) {
            return below.name == *word && takes_verbatim(below, word + 1, end);
          });
 }
@@ -102,7 +99,7 @@ std::string stray_word_advice(const Command& command, const std::string& word) {
       if (!is_positional(option)) names.push_back(bare(option.name));
     }
   } else {
-    for (const Command& below : command.subcommands) names.push_back(below.name);
+    names = mapped(command.subcommands, &Command::name);
   }
   const std::string typed = word.substr(0, word.find('='));
   const std::string unknown =
@@ -149,6 +146,8 @@ int dispatch(const Command& root, int argc, const char* const* argv) {
     return report_error(error);
   } catch (const Stopped& stopped) {
     return signal_status_base + stopped.signal;
+  } catch (const std::exception& error) {
+    return report_error(Error(errors::internal_error, error.what()));
   }
 }
 

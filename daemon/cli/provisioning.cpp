@@ -24,7 +24,7 @@ std::optional<iso15693::Uid> uid_given_as(const Arguments& arguments, const std:
 }  // namespace
 
 std::vector<Option> with_tag_options(std::vector<Option> own) {
-  own.push_back(bench_option());
+  own.push_back(bench_option);
   own.push_back({"--device", "NAME", "Which reader, if the bench has several"});
   own.push_back({"--uid", "HEX", "Which tag, if several are in the field"});
   return own;

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "daemon/cli/summary.hpp"
-#include "daemon/engine/files/quantity.hpp"
+#include "daemon/cli/run_options.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "daemon/service/server/job.hpp"
 #include "hil_adapters/base/files.hpp"
@@ -49,7 +48,7 @@ class RemoteProgress {
     std::vector<std::string> described;
     const Json benches = remote_.call("GET", "/v1/benches");
     for (const Json& bench : benches.items()) {
-      if (std::find(names.begin(), names.end(), bench["name"].text()) == names.end()) continue;
+      if (std::ranges::find(names, bench["name"].text()) == names.end()) continue;
       const std::string why = !bench["reservation"].is_null()
                                   ? "reserved by " + bench["reservation"]["user"].text()
                               : !bench["problem"].is_null() ? "unhealthy: " + bench["problem"].text()
@@ -119,13 +118,7 @@ server::Remote chosen_server(const Arguments& arguments) {
 std::optional<Duration> chosen_time(const Arguments& arguments, const std::string& name, Duration min,
                                     Duration max) {
   if (!arguments.has(name)) return std::nullopt;
-  double seconds = 0;
-  try {
-    if (arguments.text(name) != "0")
-      seconds = engine::parse_quantity(arguments.text(name), engine::Dimension::time);
-  } catch (const engine::BadText& problem) {
-    fail(errors::bad_usage, "{}: {}", name, problem.what());
-  }
+  const double seconds = *arguments.quantity(name, engine::Dimension::time, "s");
   if (!(seconds >= to_seconds(min) && seconds <= to_seconds(max))) {
     fail(errors::bad_usage, "{} takes a time from {:g} s to {} d, not '{}'", name, to_seconds(min), max / 24h,
          arguments.text(name));

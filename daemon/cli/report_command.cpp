@@ -1,5 +1,5 @@
 #include "daemon/cli/command.hpp"
-#include "daemon/cli/summary.hpp"
+#include "daemon/cli/run_options.hpp"
 #include "reports/folder.hpp"
 
 namespace cellbench::cli {

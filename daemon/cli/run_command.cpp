@@ -1,5 +1,4 @@
 #include "daemon/cli/run_options.hpp"
-#include "daemon/cli/summary.hpp"
 #include "daemon/engine/run/run.hpp"
 #include "daemon/traces/capture.hpp"
 #include "reports/folder.hpp"
@@ -58,16 +57,16 @@ Command run_command() {
           "All files are checked before any hardware is touched. Ctrl-C turns the field off and still\n"
           "writes the reports. `cellbench steps` lists what a scenario can do.\n\n"
           "Example:  cellbench run scenarios/timing/readout.yaml --set samples=1000 --out results/first",
-      .options = {{"SCENARIO", "", "Scenario files, YAML or JSON, or folders of them", true, true},
-                  bench_option(),
-                  out_option(),
-                  overwrite_option(),
-                  seed_option(),
-                  set_option(),
-                  tag_option(),
-                  exclude_tag_option(),
-                  name_option(),
-                  {"--trace", "", "Also write usb.pcap, bus.vcd, nfc.log and trace.json"},
+      .options = {scenarios_option,
+                  bench_option,
+                  out_option,
+                  overwrite_option,
+                  seed_option,
+                  set_option,
+                  tag_option,
+                  exclude_tag_option,
+                  name_option,
+                  trace_option,
                   {"--record", "", "Also write adapter.rec, for --replay"},
                   {"--replay", "FILE", "Take the adapter's answers from a recording, and touch no hardware"}},
       .run = run_scenarios};

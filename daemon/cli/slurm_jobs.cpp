@@ -18,9 +18,9 @@ namespace {
 std::vector<Option> with_batch_options(std::vector<Option> options) {
   options.insert(
       options.end(),
-      {out_option(),
-       seed_option(),
-       set_option(),
+      {out_option,
+       seed_option,
+       set_option,
        {"--parallel", "N", "How many jobs are with Slurm at once (default: 32)"},
        {"--queue-timeout", "TIME", "Give a job up if it has not started; 0 is never (default: 24h)"},
        {"--run-timeout", "TIME", "Stop a job that runs longer; 0 is never (default: 24h)"},
@@ -51,8 +51,7 @@ cluster::BatchSettings chosen_batch(const Arguments& arguments, std::size_t defa
 }
 
 std::filesystem::path batch_folder(const Arguments& arguments) {
-  std::filesystem::path folder =
-      arguments.has("--out") ? std::filesystem::path(arguments.text("--out")) : prepared_folder(arguments);
+  std::filesystem::path folder = chosen_folder(arguments);
   cluster::prepare_batch_folder(folder);
   return folder;
 }
@@ -181,12 +180,12 @@ Command slurm_run_subcommand() {
               "teardown.\n\n"
               "Example:  cellbench slurm run scenarios/timing --require hardware --out results/night",
           .options = with_batch_options(
-              {{"SCENARIO", "", "Scenario files, YAML or JSON, or folders of them", true, true},
-               tag_option(),
-               exclude_tag_option(),
-               name_option(),
+              {scenarios_option,
+               tag_option,
+               exclude_tag_option,
+               name_option,
                {"--repeat", "N", "Make this many jobs of each, with seeds that count up"},
-               {"--trace", "", "Also write usb.pcap, bus.vcd, nfc.log and trace.json"},
+               trace_option,
                {"--record", "", "Also write adapter.rec, for `run --replay`"},
                {"--bench", "NAME", "Run on a bench of this name only"},
                {"--require", "CAPABILITY", "Run only on a bench that has it, such as hardware", false, true},
@@ -208,7 +207,7 @@ Command slurm_campaign_subcommand() {
                {"--kind", "KIND", "Use only these kinds of fault", false, true},
                {"--jobs", "N", "The CPUs and processes of each shard (default: 1)"},
                {"--retries", "N", "How often a shard that was lost while it ran is run again (default: 2)"},
-               bench_option()}),
+               bench_option}),
           .run = campaign_on_slurm};
 }
 

@@ -3,13 +3,14 @@
 #include "daemon/cli/command.hpp"
 #include "daemon/cli/features.hpp"
 #include "daemon/engine/files/words.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::cli {
 namespace {
 
 int explain_steps(const Arguments& arguments) {
   std::vector<engine::StepType> all = catalogue().steps;
-  std::sort(all.begin(), all.end(), [](const auto& a, const auto& b) { return a.name < b.name; });
+  std::ranges::sort(all, {}, &engine::StepType::name);
   if (!arguments.has("STEP")) {
     for (const engine::StepType& step : all) {
       const std::size_t sentence_end = step.summary.find(". ");
@@ -19,13 +20,10 @@ int explain_steps(const Arguments& arguments) {
     return 0;
   }
   const std::string name = arguments.text("STEP");
-  const auto found = std::find_if(all.begin(), all.end(),
-                                  [&](const auto& step) { return engine::same_word(step.name, name); });
+  const auto found =
+      std::ranges::find_if(all, [&](const auto& step) { return engine::same_word(step.name, name); });
   if (found == all.end()) {
-    std::vector<std::string> names;
-    names.reserve(all.size());
-    for (const engine::StepType& step : all) names.push_back(step.name);
-    const auto meant = engine::likely_meant(name, names);
+    const auto meant = engine::likely_meant(name, mapped(all, &engine::StepType::name));
     fail(errors::bad_usage, "there is no step {}. {}", engine::quote(name),
          meant ? fmt::format("Did you mean '{}'?", *meant) : "`cellbench steps` lists them.");
   }

@@ -8,6 +8,7 @@
 #include "daemon/readout/provision/key_files.hpp"
 #include "daemon/readout/provision/layout.hpp"
 #include "daemon/readout/provision/securing.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/json_writer.hpp"
 
 namespace cellbench::cli {
@@ -43,10 +44,7 @@ std::size_t position_among(std::span<const std::string_view> words, std::string_
 }
 
 std::vector<std::string_view> password_words() {
-  std::vector<std::string_view> words;
-  words.reserve(ntag5::password_names.size());
-  for (const ntag5::NamedPassword& password : ntag5::password_names) words.push_back(password.name);
-  return words;
+  return mapped(ntag5::password_names, &ntag5::NamedPassword::name);
 }
 
 void print_dump_json(const ProvisionedTag& work, const provision::Dump& dump) {

@@ -53,7 +53,6 @@ class Controller {
   void enrol(const Authority& authority, std::uint16_t unit);
   /// Returns the unit that the controller has proved to be, or fails with `mcu_untrusted`.
   std::uint16_t open_session(const Identity& gateway);
-  bool has_session() const { return session_.has_value(); }
 
   /// Sends any command, also a module's, outside the session. Returns the reply's body.
   Bytes call_plain(Command command, ByteView arguments = {}, Work work = Work::light);

@@ -1,5 +1,7 @@
 #include "daemon/controller/feature.hpp"
 
+#include "daemon/controller/bench/mcu_driver.hpp"
+
 namespace cellbench::steps {
 engine::StepType serial_step(), mcu_session_step(), mcu_reset_step(), mcu_faults_step(), key_update_step(),
     ntc_step(), read_ntc_step(), log_step(), verify_log_step(), link_fault_step(), attack_link_step(),
@@ -7,18 +9,15 @@ engine::StepType serial_step(), mcu_session_step(), mcu_reset_step(), mcu_faults
     offvehicle_update_step(), shelf_current_step();
 }
 
-namespace cellbench::bench {
-Driver mcu_driver();
-}
-
 void cellbench::add_controller(engine::Catalogue& catalogue) {
   using namespace steps;
   catalogue.drivers.push_back(bench::mcu_driver());
-  catalogue.add_steps(
-      {serial_step(), mcu_session_step(), mcu_reset_step(), mcu_faults_step(), key_update_step(), ntc_step(),
-       read_ntc_step(), log_step(), verify_log_step(), link_fault_step(), attack_link_step(),
-       attack_log_step(), record_capacity_step(), shelve_step()},
-      {"mcu"});
+  std::vector on_controller{serial_step(),          mcu_session_step(), mcu_reset_step(),   mcu_faults_step(),
+                            key_update_step(),      ntc_step(),         read_ntc_step(),    log_step(),
+                            verify_log_step(),      link_fault_step(),  attack_link_step(), attack_log_step(),
+                            record_capacity_step(), shelve_step()};
+  for (engine::StepType& step : on_controller) step.required = {"mcu"};
+  catalogue.add_steps(std::move(on_controller), {"mcu"});
   catalogue.add_steps({offvehicle_tag_step(), offvehicle_read_step(), offvehicle_update_step()}, {"reader"});
   catalogue.add_steps({shelf_current_step()});
 }

@@ -55,25 +55,20 @@ void Armed::strike(Duration now) {
 }
 
 Armed* Schedule::hit(Kind kind) {
-  const auto found = std::find_if(faults_.begin(), faults_.end(), [&](const Armed& each) {
-    return each.hits() && each.fault().kind == kind;
-  });
+  const auto found = std::ranges::find_if(
+      faults_, [&](const Armed& each) { return each.hits() && each.fault().kind == kind; });
   return found == faults_.end() ? nullptr : &*found;
 }
 
-bool Schedule::any_hit() const {
-  return std::any_of(faults_.begin(), faults_.end(), [](const Armed& each) { return each.hits(); });
-}
+bool Schedule::any_hit() const { return std::ranges::any_of(faults_, &Armed::hits); }
 
 bool Schedule::active(Kind kind) const {
-  return std::any_of(faults_.begin(), faults_.end(),
-                     [&](const Armed& each) { return each.active() && each.fault().kind == kind; });
+  return std::ranges::any_of(faults_,
+                             [&](const Armed& each) { return each.active() && each.fault().kind == kind; });
 }
 
 Armed* Schedule::first_change(Duration until) {
-  const auto first = std::min_element(faults_.begin(), faults_.end(), [](const Armed& a, const Armed& b) {
-    return a.next_change() < b.next_change();
-  });
+  const auto first = std::ranges::min_element(faults_, {}, &Armed::next_change);
   return first != faults_.end() && first->next_change() <= until ? &*first : nullptr;
 }
 

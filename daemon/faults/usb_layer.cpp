@@ -87,10 +87,7 @@ void UsbLayer::transact(ByteView commands, std::span<std::uint8_t> reply, Durati
   }
   link_.direct().transact(commands, reply, timeout);
   if (reply.empty()) return;
-  if (Armed* const error = schedule_.hit(Kind::miso_error)) {
-    const std::uint64_t bit = error->random().below(8 * reply.size());
-    reply[bit / 8] ^= 1U << bit % 8;
-  }
+  if (Armed* const error = schedule_.hit(Kind::miso_error)) error->random().flip_a_bit(reply);
   if (Armed* const error = schedule_.hit(Kind::short_read)) {
     const std::size_t got = error->random().below(reply.size());
     error->random().fill(reply.subspan(got));

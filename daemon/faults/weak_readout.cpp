@@ -49,9 +49,26 @@ void plant_listed_bugs(engine::StepContext& step) {
   if (!names.empty() || wants_fixed_challenge(field.policy())) field.plant(bugs);
 }
 
+bench::Section planted_bugs_section() {
+  namespace schema = engine::schema;
+  return {
+      .field =
+          schema::list(
+              "planted_bugs", "Safeguards to take out, to prove that a test notices. Virtual bench only.",
+              schema::choice({}, {}, {"no_status_check", "no_second_authentication", "no_field_off_guard"}))
+              .with_default("[]"),
+      .check =
+          [](const bench::BenchFile& file) {
+            if (file.is_virtual() || file["planted_bugs"].items().empty()) return;
+            file["planted_bugs"].fail("bugs can be planted on the virtual bench only. Remove this key.");
+          },
+      .in_scenarios = true};
+}
+
 }  // namespace
 
 void add_weak_readout(engine::Catalogue& catalogue) {
+  catalogue.sections.push_back(planted_bugs_section());
   for (engine::StepType& type : catalogue.steps) {
     if (type.name != "discover") continue;
     type.run = [discover = type.run](engine::StepContext& step) {

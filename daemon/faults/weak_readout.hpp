@@ -4,7 +4,7 @@
 
 namespace cellbench::faults {
 
-/// Has the catalogue's `discover` first put in the weak parts that a virtual bench's file asks for.
+/// Adds the key `planted_bugs`, and has `discover` first put in the weak parts that a virtual bench asks for.
 void add_weak_readout(engine::Catalogue& catalogue);
 
 }  // namespace cellbench::faults

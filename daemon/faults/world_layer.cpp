@@ -7,12 +7,6 @@ namespace {
 
 constexpr double counterfeit_warmer_by_k = 20;
 
-void invert_a_bit(Bytes& frame, SeededRandom& random) {
-  if (frame.empty()) return;
-  const std::uint64_t bit = random.below(8 * frame.size());
-  frame[bit / 8] ^= 1U << bit % 8;
-}
-
 /// Another tag's load modulation adds to the reply's, from some bit on.
 void add_collision(sim::Reception& reply, SeededRandom& random) {
   const std::uint64_t bit = random.below(8 * reply.frame.size());
@@ -118,7 +112,7 @@ bool WorldLayer::pass_request(Duration start, Bytes& frame) {
     const Fault& fault = each.fault();
     if (!each.hits() || fault.kind == Kind::torn_write) continue;
     disturbed_(start);
-    if (fault.kind == Kind::request_bit_flip) invert_a_bit(frame, each.random());
+    if (fault.kind == Kind::request_bit_flip) each.random().flip_a_bit(frame);
     if (fault.kind == Kind::brown_out) subjects_.at(fault.tag).tag->brown_out(start);
     if (fault.kind != Kind::sensor_brown_out) continue;
     if (sim::Bmp180* const sensor = subjects_.at(fault.tag).tag->sensor()) sensor->brown_out(start);
@@ -142,7 +136,7 @@ bool WorldLayer::after_request(Duration end) {
 }
 
 bool WorldLayer::pass_reply(sim::Reception& reply) {
-  if (Armed* const flip = schedule_.hit(Kind::bit_flip)) invert_a_bit(reply.frame, flip->random());
+  if (Armed* const flip = schedule_.hit(Kind::bit_flip)) flip->random().flip_a_bit(reply.frame);
   if (Armed* const other = schedule_.hit(Kind::collision)) add_collision(reply, other->random());
   if (Armed* const noise = schedule_.hit(Kind::jamming)) {
     noise->random().fill(reply.frame);

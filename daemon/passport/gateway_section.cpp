@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
-namespace cellbench::bench {
+namespace cellbench::gateway {
 namespace {
 
 bool made_of(std::string_view text, std::string_view signs, std::size_t size_max) {
@@ -25,7 +25,7 @@ std::string secret_line(const engine::Value& file) {
   return text.substr(0, text.find_first_of("\r\n"));
 }
 
-std::optional<gateway::Broker> broker_address(const BenchFile& file) {
+std::optional<Broker> broker_address(const bench::BenchFile& file) {
   constexpr std::uint16_t mqtt_port = 1883;
   constexpr std::uint16_t mqtts_port = 8883;
   constexpr std::size_t host_size_max = 253;
@@ -38,7 +38,7 @@ std::optional<gateway::Broker> broker_address(const BenchFile& file) {
   rest.remove_prefix(rest.find("://") + 3);
   if (rest.ends_with('/')) rest.remove_suffix(1);
   if (rest.find('@') != std::string_view::npos) url.fail("give the login as `username` and `password_file`.");
-  gateway::Broker address{.port = tls ? mqtts_port : mqtt_port, .tls = tls};
+  Broker address{.port = tls ? mqtts_port : mqtt_port, .tls = tls};
   if (const std::size_t colon = rest.rfind(':'); colon != std::string_view::npos && !rest.ends_with(']')) {
     const char* end = rest.data() + rest.size();
     const auto read = std::from_chars(rest.data() + colon + 1, end, address.port);
@@ -55,10 +55,10 @@ std::optional<gateway::Broker> broker_address(const BenchFile& file) {
   return address;
 }
 
-void check_gateway(const BenchFile& file) {
+void check_gateway(const bench::BenchFile& file) {
   const engine::Value& section = file["gateway"];
-  const std::optional<gateway::Broker> broker = broker_address(file);
-  if (!made_of(section["name"].text(), "-_", gateway::gateway_name_size_max))
+  const std::optional<Broker> broker = broker_address(file);
+  if (!made_of(section["name"].text(), "-_", gateway_name_size_max))
     section["name"].fail("a gateway's name has 1 to 64 letters, digits, - and _.");
   if (!made_of(section["topic"].text(), "-_./", 128))
     section["topic"].fail("a topic has 1 to 128 letters, digits, -, _, . and /.");
@@ -80,7 +80,7 @@ void check_gateway(const BenchFile& file) {
 
 }  // namespace
 
-Section gateway_section() {
+bench::Section gateway_section() {
   namespace schema = engine::schema;
   constexpr std::int64_t spool_limit_max = 1'000'000'000;
   return {
@@ -106,7 +106,7 @@ Section gateway_section() {
                         .with_default("1000000")})
                    .with_default("{}"),
       .check = check_gateway,
-      .provides = [](const BenchFile& file) {
+      .provides = [](const bench::BenchFile& file) {
         const engine::Value& section = file["gateway"];
         std::vector<std::string> provided;
         if (section.has("broker")) provided.emplace_back("broker");
@@ -116,19 +116,15 @@ Section gateway_section() {
       }};
 }
 
-}  // namespace cellbench::bench
-
-namespace cellbench::gateway {
-
 std::optional<Broker> broker_of(const bench::BenchFile& file) {
-  std::optional<Broker> broker = bench::broker_address(file);
+  std::optional<Broker> broker = broker_address(file);
   if (!broker) return std::nullopt;
   const engine::Value& section = file["gateway"];
-  broker->authority = bench::path_or_none(section["ca"]);
-  broker->certificate = bench::path_or_none(section["certificate"]);
-  broker->key = bench::path_or_none(section["key"]);
+  broker->authority = path_or_none(section["ca"]);
+  broker->certificate = path_or_none(section["certificate"]);
+  broker->key = path_or_none(section["key"]);
   broker->username = section.has("username") ? section["username"].text() : "";
-  broker->password = bench::secret_line(section["password_file"]);
+  broker->password = secret_line(section["password_file"]);
   broker->topic = section["topic"].text();
   return broker;
 }
@@ -138,8 +134,7 @@ std::unique_ptr<Uplink> remote_uplink(const bench::BenchFile& file, StageObserve
   if (const std::optional<Broker> broker = broker_of(file))
     return std::make_unique<BrokerUplink>(*broker, section["name"].text(), std::move(observer));
   if (!section.has("push")) return nullptr;
-  http::Client client{.token = bench::secret_line(section["token_file"]),
-                      .authority = bench::path_or_none(section["ca"])};
+  http::Client client{.token = secret_line(section["token_file"]), .authority = path_or_none(section["ca"])};
   bench::blame_on(section["push"], [&] { client.address = http::Address::parse(section["push"].text()); });
   if (!client.address.is_unix() && !client.address.tls && !http::is_loopback(client.address.host))
     section["push"].fail("this would carry the token in the clear. Anywhere but on loopback, use https://.");

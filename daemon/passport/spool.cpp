@@ -5,6 +5,8 @@
 
 #include <cstring>
 
+#include "hil_adapters/base/ranges.hpp"
+
 namespace cellbench::gateway {
 namespace {
 
@@ -44,12 +46,8 @@ void Spool::add(Records records) {
 
 std::vector<Spool::Entry> Spool::after(std::int64_t id, std::size_t count) {
   const std::scoped_lock lock(mutex_);
-  std::vector<Entry> entries;
-  for (const store::Row& row :
-       database_.query("SELECT id, record FROM spool WHERE id > ? ORDER BY id LIMIT ?", {id, count})) {
-    entries.push_back({row[0].integer(), row[1].blob()});
-  }
-  return entries;
+  return mapped(database_.query("SELECT id, record FROM spool WHERE id > ? ORDER BY id LIMIT ?", {id, count}),
+                [](const store::Row& row) { return Entry{row[0].integer(), row[1].blob()}; });
 }
 
 void Spool::remove(const std::vector<std::int64_t>& ids) {

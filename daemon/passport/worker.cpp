@@ -41,9 +41,9 @@ std::string CurrentProblem::text(const std::string& if_none) const {
 }
 
 Worker::Worker(std::function<void(Duration)> turn)
-    : thread_([this, turn = std::move(turn)] {
+    : thread_([this, turn = std::move(turn)](const std::stop_token& ending) {
         constexpr Duration turn_time = 100ms;
-        while (!ending_) {
+        while (!ending.stop_requested()) {
           try {
             turn(turn_time);
             problem_.clear();
@@ -53,10 +53,5 @@ Worker::Worker(std::function<void(Duration)> turn)
           }
         }
       }) {}
-
-Worker::~Worker() {
-  ending_ = true;
-  thread_.join();
-}
 
 }  // namespace cellbench::gateway

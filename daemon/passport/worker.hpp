@@ -44,17 +44,13 @@ class CurrentProblem {
 class Worker {
  public:
   explicit Worker(std::function<void(Duration)> turn);
-  Worker(const Worker&) = delete;
-  Worker& operator=(const Worker&) = delete;
-  ~Worker();
 
   /// Returns why the last turn failed, or else `other`.
   std::string problem_or(const std::string& other) const { return problem_.text(other); }
 
  private:
   CurrentProblem problem_;
-  std::atomic<bool> ending_ = false;
-  std::thread thread_;
+  std::jthread thread_;
 };
 
 }  // namespace cellbench::gateway

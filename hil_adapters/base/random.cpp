@@ -25,6 +25,12 @@ SeededRandom::SeededRandom(std::uint64_t seed, std::string_view purpose) : state
   for (const char letter : purpose) state_ = next() ^ static_cast<unsigned char>(letter);
 }
 
+void SeededRandom::flip_a_bit(std::span<std::uint8_t> bytes) {
+  if (bytes.empty()) return;
+  const std::uint64_t bit = below(8 * bytes.size());
+  bytes[bit / 8] ^= 1U << bit % 8;
+}
+
 double SeededRandom::normal() {
   const double radius = std::sqrt(-2 * std::log(1 - uniform()));
   return radius * std::cos(2 * std::numbers::pi * uniform());

@@ -40,6 +40,8 @@ class SeededRandom final : public RandomSource {
   double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
   /// Mean 0, standard deviation 1.
   double normal();
+  /// Inverts one of the bits, if there are any.
+  void flip_a_bit(std::span<std::uint8_t> bytes);
   void fill(std::span<std::uint8_t> bytes) override;
 
  private:

@@ -39,12 +39,7 @@ constexpr std::array<std::array<std::string_view, 3>, 4> role_names{{
 bool is_one_of(std::string_view word, std::string_view words) {
   Fields each;
   split_fields(words, ' ', each);
-  return std::find(each.begin(), each.end(), word) != each.end();
-}
-
-bool has_heading(const Fields& headings, std::string_view word) {
-  return std::any_of(headings.begin(), headings.end(),
-                     [&](auto heading) { return plain_word(heading) == word; });
+  return std::ranges::find(each, word) != each.end();
 }
 
 template <typename Fits>
@@ -105,12 +100,12 @@ std::vector<std::size_t> find_columns(const Fields& headings, Role role, std::st
 }
 
 std::optional<Cycler> recognise_cycler(const Fields& headings) {
-  const auto has = [&](std::string_view word) { return has_heading(headings, word); };
+  const auto has = [&](std::string_view word) { return std::ranges::count(headings, word, plain_word) > 0; };
   // "Current (A)" is not ours, though its letters are the same.
   const auto is_our_current = [](std::string_view heading) {
     return plain_word(heading) == "currenta" && heading.find_first_of("([/") == std::string_view::npos;
   };
-  if (has("times") && has("voltagev") && std::any_of(headings.begin(), headings.end(), is_our_current)) {
+  if (has("times") && has("voltagev") && std::ranges::any_of(headings, is_our_current)) {
     return Cycler{"", 1};
   }
   if (has("datapoint") && has("stepindex")) return Cycler{"Arbin", -1};

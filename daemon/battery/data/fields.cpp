@@ -7,13 +7,15 @@
 #include <chrono>
 #include <cmath>
 
+#include "daemon/engine/files/words.hpp"
+
 namespace cellbench::battery {
 namespace {
 
 constexpr std::size_t group_size = 3;
 constexpr auto nowhere = std::string_view::npos;
 
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+using engine::is_digit;
 
 std::string_view trimmed(std::string_view text) {
   constexpr std::string_view no_break_space = "\xC2\xA0";
@@ -79,8 +81,7 @@ void split_fields(std::string_view line, char separator, Fields& fields) {
 
 bool is_missing(std::string_view field) {
   constexpr std::array<std::string_view, 5> words{"", "nan", "na", "null", "none"};
-  return std::none_of(field.begin(), field.end(), is_digit) &&
-         std::find(words.begin(), words.end(), plain_word(field)) != words.end();
+  return std::ranges::none_of(field, is_digit) && std::ranges::find(words, plain_word(field)) != words.end();
 }
 
 char decimal_mark_of(std::span<const std::string_view> numbers) {
@@ -107,8 +108,8 @@ std::optional<double> parse_decimal(std::string_view field, char decimal_mark) {
   if (field.starts_with('+')) field.remove_prefix(1);
   for (std::size_t at = 0; at < field.size(); ++at) {
     const std::string_view rest = field.substr(at);
-    const auto group = std::find_if(group_marks.begin(), group_marks.end(),
-                                    [&](std::string_view mark) { return rest.starts_with(mark); });
+    const auto group =
+        std::ranges::find_if(group_marks, [&](std::string_view mark) { return rest.starts_with(mark); });
     if (rest.front() == decimal_mark) {
       plain += '.';
     } else if (rest.starts_with(typographic_minus)) {
@@ -138,7 +139,7 @@ std::optional<double> parse_clock(std::string_view field) {
     days = whole_field(trimmed(field.substr(0, mark)));
     field = field.substr(std::min(field.find_first_of("0123456789", mark), field.size()));
   }
-  const auto colons = std::count(field.begin(), field.end(), ':');
+  const auto colons = std::ranges::count(field, ':');
   if (!days || colons < 1 || colons > 2) return std::nullopt;
   double minutes = 0;
   for (std::size_t colon = field.find(':'); colon != nowhere; colon = field.find(':')) {

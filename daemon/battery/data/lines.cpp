@@ -43,7 +43,7 @@ std::optional<std::string_view> LineReader::next() {
       after_carriage_return_ = false;
     }
     const std::string_view rest = std::string_view(text_).substr(position_);
-    const auto end = std::find_if(rest.begin(), rest.end(), [](char c) { return c == '\n' || c == '\r'; });
+    const auto end = std::ranges::find_if(rest, [](char c) { return c == '\n' || c == '\r'; });
     const std::string_view line(rest.begin(), end);
     if (line.size() > line_length_max) {
       fail(errors::bad_file, "{}:{}: the line is longer than the limit of {} bytes. Is this a text file?",

@@ -62,8 +62,7 @@ std::optional<Reading> SeriesReader::next() {
 
 /// Blank lines, comments, and the header again where files were joined.
 bool SeriesReader::is_no_row() const {
-  return std::all_of(fields_.begin(), fields_.end(),
-                     [](std::string_view text) { return text.empty() || text == "\x1A"; }) ||
+  return std::ranges::all_of(fields_, [](std::string_view text) { return text.empty() || text == "\x1A"; }) ||
          fields_.front().starts_with('#') || field(Role::voltage) == layout_[Role::voltage]->heading;
 }
 

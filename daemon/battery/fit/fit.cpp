@@ -33,10 +33,7 @@ Range range_over(std::span<const Test> tests, double Reading::* value) {
 
 double largest_draw(const std::vector<Test>& tests) {
   double most = 0;
-  for (const Test& test : tests) {
-    const std::vector<double> drawn = drawn_charge(test);
-    most = std::max(most, *std::max_element(drawn.begin(), drawn.end()));
-  }
+  for (const Test& test : tests) most = std::max(most, std::ranges::max(drawn_charge(test)));
   return most;
 }
 
@@ -57,8 +54,8 @@ CountedTest count_from_full(const Test& test, double capacity_ah) {
 
 bool is_slow(const Test& test, double capacity_ah) {
   constexpr double slow_c_rate = 0.105;
-  return std::all_of(test.rows.begin(), test.rows.end(),
-                     [&](const Reading& row) { return std::abs(row.current) <= slow_c_rate * capacity_ah; });
+  return std::ranges::all_of(
+      test.rows, [&](const Reading& row) { return std::abs(row.current) <= slow_c_rate * capacity_ah; });
 }
 
 /// For one lag the warming is linear in the thermal resistance, so only the lag is searched.
@@ -168,8 +165,8 @@ Test read_test(SeriesReader& reader, std::string name, std::size_t rows_max) {
   // While it rests at the start, the cell may still be settling to its chamber.
   constexpr double idle_share = 1e-3;
   const double idle = idle_share * range_over({&test, 1}, &Reading::current).max;
-  const auto loaded = std::find_if(test.rows.begin(), test.rows.end(),
-                                   [&](const Reading& row) { return std::abs(row.current) > idle; });
+  const auto loaded =
+      std::ranges::find_if(test.rows, [&](const Reading& row) { return std::abs(row.current) > idle; });
   if (loaded != test.rows.begin()) test.rows.erase(test.rows.begin(), loaded - 1);
   return test;
 }

@@ -6,6 +6,7 @@
 
 #include "daemon/engine/files/value.hpp"
 #include "hil_adapters/base/error.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::embedded {
 std::string_view panasonic_18650pf();
@@ -53,14 +54,9 @@ TemperatureTable read_temperature_table(const Value& rows) {
   TemperatureTable table;
   require_rising(rows, "temperature");
   for (const Value& row : rows.items()) {
-    table.rows.push_back({row["temperature"].number(),
-                          {},
-                          row["r0"].number(),
-                          row["r1"].number(),
-                          row["c1"].number(),
-                          row["r2"].number(),
+    table.rows.push_back({row["temperature"].number(), mapped(row["ocv"].items(), &Value::number),
+                          row["r0"].number(), row["r1"].number(), row["c1"].number(), row["r2"].number(),
                           row["c2"].number()});
-    for (const Value& coefficient : row["ocv"].items()) table.rows.back().ocv.push_back(coefficient.number());
   }
   return table;
 }
@@ -130,10 +126,7 @@ Cell read_cell(const engine::Node& document) {
 }
 
 std::vector<std::string_view> cell_names() {
-  std::vector<std::string_view> names;
-  names.reserve(bundled_cells.size());
-  for (const auto& [name, text] : bundled_cells) names.push_back(name);
-  return names;
+  return mapped(bundled_cells, [](const auto& cell) { return cell.first; });
 }
 
 Cell load_cell(const std::string& name_or_path) {

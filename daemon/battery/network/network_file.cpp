@@ -1,10 +1,12 @@
 // A trained network as a YAML file.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <span>
 
 #include "daemon/battery/network/network.hpp"
 #include "daemon/engine/files/value.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::battery {
 namespace {
@@ -16,18 +18,11 @@ engine::Schema number_list(const std::string& name, std::size_t count) {
   return engine::schema::list(name, "", engine::schema::number("", ""), length, length).required();
 }
 
-void copy_numbers(const engine::Value& list, std::span<double> to) {
-  for (std::size_t index = 0; index < to.size(); ++index) to[index] = list.items()[index].number();
-}
-
 }  // namespace
 
 std::string network_to_yaml(const Network& network) {
-  std::vector<double> least, most;
-  for (const Range& range : network.input_ranges) {
-    least.push_back(range.min);
-    most.push_back(range.max);
-  }
+  std::vector<double> least = mapped(network.input_ranges, &Range::min);
+  std::vector<double> most = mapped(network.input_ranges, &Range::max);
   least.push_back(network.output_range.min);
   most.push_back(network.output_range.max);
   return fmt::format("network_version: {}\nleast: [{}]\nmost: [{}]\nhidden: [{}]\noutput: [{}]\n",
@@ -49,8 +44,8 @@ Network read_network(const engine::Node& document) {
     Range& range = column < discharge_input_count ? network.input_ranges[column] : network.output_range;
     range = {file["least"].items()[column].number(), file["most"].items()[column].number()};
   }
-  copy_numbers(file["hidden"], network.hidden);
-  copy_numbers(file["output"], network.output);
+  std::ranges::transform(file["hidden"].items(), network.hidden.begin(), &engine::Value::number);
+  std::ranges::transform(file["output"].items(), network.output.begin(), &engine::Value::number);
   return network;
 }
 

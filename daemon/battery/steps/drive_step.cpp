@@ -5,6 +5,7 @@
 #include "daemon/battery/steps/arguments.hpp"
 #include "daemon/battery/steps/played_battery.hpp"
 #include "daemon/controller/steps/logging/logging.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::steps {
 namespace {
@@ -125,10 +126,8 @@ class Drive {
   }
 
   void summarise() {
-    std::vector<std::string> names;
-    names.reserve(detectors_.size());
-    for (const battery::Detector detector : detectors_) names.emplace_back(to_string(detector));
-    if (!names.empty()) step_.fact("alarms", std::move(names));
+    const auto name_of = [](battery::Detector detector) { return std::string(to_string(detector)); };
+    if (!detectors_.empty()) step_.fact("alarms", mapped(detectors_, name_of));
     const battery::Monitor& monitor = played_.monitor(played_.sensor_cell());
     if (const auto why = monitor.outside_fit()) {
       step_.warn(fmt::format("Only the safe operating area was checked: {}.", *why));

@@ -6,7 +6,6 @@
 
 #include "daemon/cli/emulate/process.hpp"
 #include "daemon/cli/features.hpp"
-#include "daemon/engine/files/quantity.hpp"
 #include "daemon/readout/bench/virtual_section.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/emulator/emulator.hpp"
@@ -20,13 +19,9 @@ constexpr std::size_t violations_shown = 10;
 constexpr Duration latest_mishap = 24h;
 
 std::optional<Duration> time_option(const cli::Arguments& arguments, const std::string& name) {
-  if (!arguments.has(name)) return std::nullopt;
-  try {
-    const double seconds = engine::parse_quantity(arguments.text(name), engine::Dimension::time);
-    if (seconds >= 0 && seconds <= to_seconds(latest_mishap)) return from_seconds(seconds);
-  } catch (const engine::BadText& problem) {
-    fail(errors::bad_usage, "{}: {}", name, problem.what());
-  }
+  const std::optional<double> seconds = arguments.quantity(name, engine::Dimension::time, "s");
+  if (!seconds) return std::nullopt;
+  if (*seconds >= 0 && *seconds <= to_seconds(latest_mishap)) return from_seconds(*seconds);
   fail(errors::bad_usage, "{} takes a time from 0 s to 24 h, not '{}'", name, arguments.text(name));
 }
 
@@ -64,8 +59,8 @@ std::string statistics_json(const emulator::Outcome& outcome, int status) {
 
 }  // namespace
 
-void print_violations(const sim::Violations& violations) {
-  if (violations.empty()) return;
+int conclude(int status, const sim::Violations& violations) {
+  if (violations.empty()) return status;
   fmt::print(stderr, "The emulated bench saw {} violation{}:\n", violations.count(),
              violations.count() == 1 ? "" : "s");
   for (std::size_t i = 0; i < violations.list().size() && i < violations_shown; ++i) {
@@ -75,6 +70,7 @@ void print_violations(const sim::Violations& violations) {
   if (violations.count() > violations_shown) {
     fmt::print(stderr, "  and {} more\n", violations.count() - violations_shown);
   }
+  return status == 0 ? static_cast<int>(Blame::device) : status;
 }
 
 int run_emulation(const cli::Arguments& arguments) {
@@ -101,12 +97,12 @@ int run_emulation(const cli::Arguments& arguments) {
   while (!status) status = child.wait(devices.tick());
 
   const emulator::Outcome outcome = devices.outcome();
-  print_violations(outcome.violations);
+  const int overall = conclude(*status, outcome.violations);
   if (statistics) {
     statistics->write(statistics_json(outcome, *status));
     statistics->commit();
   }
-  return *status == 0 && !outcome.violations.empty() ? static_cast<int>(Blame::device) : *status;
+  return overall;
 }
 
 }  // namespace cellbench::emulate

@@ -5,8 +5,9 @@
 
 namespace cellbench::emulate {
 
-/// Lists the first few on standard error.
-void print_violations(const sim::Violations& violations);
+/// Lists the first few violations on standard error. Returns the program's status, or 1 if only they are
+/// wrong.
+int conclude(int status, const sim::Violations& violations);
 
 /// Runs the program that the arguments of `cellbench emulate` name, and returns the exit status.
 int run_emulation(const cli::Arguments& arguments);

@@ -31,13 +31,16 @@ void prepend_to_environment(const char* name, std::string_view item) {
 
 }  // namespace
 
-void restart_with_preload(char** argv) {
-  if (environment("LD_PRELOAD").find(umockdev_preload) != std::string::npos) return;
+int dispatch_with_preload(const cli::Command& command, int argc, char** argv) {
+  if (environment("LD_PRELOAD").find(umockdev_preload) != std::string::npos)
+    return cli::dispatch(command, argc, argv);
   prepend_to_environment("LD_PRELOAD", umockdev_preload);
   // A program built with GCC's AddressSanitizer otherwise refuses to start behind a preloaded library.
   prepend_to_environment("ASAN_OPTIONS", "verify_asan_link_order=0");
-  execv(std::filesystem::read_symlink("/proc/self/exe").c_str(), argv);
-  throw std::system_error(errno, std::generic_category(), "cannot restart under umockdev");
+  std::error_code shown_by_exec;
+  execv(std::filesystem::read_symlink("/proc/self/exe", shown_by_exec).c_str(), argv);
+  return cli::report_error(
+      {errors::internal_error, fmt::format("cannot restart under umockdev: {}", std::strerror(errno))});
 }
 
 void preload_line_handles() {

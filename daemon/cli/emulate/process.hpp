@@ -6,12 +6,13 @@
 #include <string>
 #include <vector>
 
+#include "daemon/cli/command.hpp"
 #include "daemon/host/child_process.hpp"
 
 namespace cellbench::emulate {
 
-/// Replaces this process with itself under umockdev's preload library, unless that has happened.
-void restart_with_preload(char** argv);
+/// Replaces this process with itself under umockdev's preload library, and there does as cli::dispatch does.
+int dispatch_with_preload(const cli::Command& command, int argc, char** argv);
 
 /// Has the programs that start from now on load the library that makes GPIO line handles.
 void preload_line_handles();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "daemon/controller/keys/key_file.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -82,8 +83,7 @@ mcu::Block LogPart::log(const PackReading& reading) {
     mcu_.controller().set_temperature(temperature->degc, temperature->trusted);
   }
   const std::int32_t current_ma = to_milliamperes(reading.current_a);
-  std::vector<firmware::Cells> cells(reading.modules.size());
-  std::ranges::transform(reading.modules, cells.begin(), to_cell_units);
+  const std::vector<firmware::Cells> cells = mapped(reading.modules, to_cell_units);
   mcu::Block block = take(mcu_.controller().log(cells, current_ma, reading.subsystem));
   metadata_sent_ = true;
   if (block.subsystem != reading.subsystem || block.metadata != metadata ||

@@ -2,11 +2,6 @@
 
 namespace cellbench::mcu {
 
-void flip_a_bit(Bytes& bytes, SeededRandom& random) {
-  const std::uint64_t bit = random.below(bytes.size() * 8);
-  bytes[bit / 8] ^= 1U << bit % 8;
-}
-
 void cut_short(Bytes& bytes, SeededRandom& random) { bytes.resize(1 + random.below(bytes.size() - 1)); }
 
 std::vector<Record> LogAttacker::pass(Record record) {
@@ -19,7 +14,7 @@ std::vector<Record> LogAttacker::pass(Record record) {
   if (armed_.empty() || armed_.front().skip-- != 0) return {record};
   const Attack attack = armed_.front().attack;
   armed_.pop_front();
-  if (attack == Attack::tamper) flip_a_bit(record.bytes, random_);
+  if (attack == Attack::tamper) random_.flip_a_bit(record.bytes);
   if (attack == Attack::truncate) cut_short(record.bytes, random_);
   if (attack == Attack::replay || attack == Attack::reorder) held_ = record;
   if (attack == Attack::drop || attack == Attack::reorder) return {};

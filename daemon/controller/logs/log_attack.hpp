@@ -11,8 +11,7 @@ enum class Attack : std::uint8_t { tamper, replay, reorder, drop, truncate };
 inline constexpr std::array<std::string_view, 5> attack_names{"tamper", "replay", "reorder", "drop",
                                                               "truncate"};
 
-/// These need two bytes or more. `cut_short` removes at least one byte and leaves at least one.
-void flip_a_bit(Bytes& bytes, SeededRandom& random);
+/// Removes at least one of two or more bytes, and leaves at least one.
 void cut_short(Bytes& bytes, SeededRandom& random);
 
 /// An attacker stands on a log's way to its end system. It holds no key.

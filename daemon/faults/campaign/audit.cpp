@@ -131,7 +131,7 @@ void Audit::answered(std::size_t tag, const sim::AirRequest& request, ByteView r
 bool Audit::claim(bool is_pressure, double value) {
   for (auto& [pressures, values] : unclaimed_) {
     if (pressures != is_pressure) continue;
-    const auto match = std::find_if(values.begin(), values.end(), [&](double truth) {
+    const auto match = std::ranges::find_if(values, [&](double truth) {
       return std::abs(truth - value) <= (is_pressure ? tolerance_pa : tolerance_degc);
     });
     if (match == values.end()) continue;
@@ -188,7 +188,7 @@ void Audit::add(Finding finding) {
     return known.check == finding.check && known.verify == finding.verify &&
            known.sensor_was_read == finding.sensor_was_read;
   };
-  if (std::none_of(findings_.begin(), findings_.end(), same_sort)) findings_.push_back(std::move(finding));
+  if (std::ranges::none_of(findings_, same_sort)) findings_.push_back(std::move(finding));
 }
 
 }  // namespace cellbench::campaign

@@ -51,6 +51,11 @@ std::string_view Result::verdict() const {
   return cut_short ? "aborted" : "pass";
 }
 
+int Result::exit_status() const {
+  if (!failures.empty()) return static_cast<int>(Blame::device);
+  return cut_short ? static_cast<int>(Blame::bench) : 0;
+}
+
 void merge_into(Result& whole, const Result& part, const std::string& name) {
   if (whole.shards.empty()) whole.identity = part.identity;
   if (const std::string_view what = first_difference(whole.identity, part.identity); !what.empty()) {

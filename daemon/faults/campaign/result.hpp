@@ -65,6 +65,7 @@ struct Result {
 
   /// "pass", "fail" or "aborted".
   std::string_view verdict() const;
+  int exit_status() const;
 };
 
 /// Fails with `bad_usage` unless they are different shards of one campaign. `name` says where `part` is from.

@@ -1,4 +1,3 @@
-#include <unistd.h>
 
 #include "daemon/faults/campaign/outcome.hpp"
 #include "daemon/faults/campaign/result.hpp"
@@ -97,13 +96,8 @@ Result result_of(const Json& json) {
 }  // namespace
 
 void prepare_folder(const std::filesystem::path& folder, bool overwrite) {
+  reports::make_output_folder(folder);
   std::error_code problem;
-  std::filesystem::create_directories(folder, problem);
-  if (!problem && access(folder.c_str(), W_OK | X_OK) != 0) problem.assign(errno, std::generic_category());
-  if (problem) {
-    fail(errors::bad_output_folder, "cannot use '{}' as the output folder: {}. Choose another with --out.",
-         folder.string(), problem.message());
-  }
   std::vector<std::string> names{std::string(result_file_name)};
   for (const std::string& check : check_names()) names.push_back(reproducer_name(check));
   for (const std::string& name : names) {

@@ -36,7 +36,7 @@ std::vector<Trial> simpler_trials(const Trial& trial, std::size_t step_count) {
 Trial shrink(Trial trial, std::size_t step_count, const std::function<bool(const Trial&)>& fails) {
   while (true) {
     const std::vector<Trial> candidates = simpler_trials(trial, step_count);
-    const auto found = std::find_if(candidates.begin(), candidates.end(), fails);
+    const auto found = std::ranges::find_if(candidates, fails);
     if (found == candidates.end()) return trial;
     trial = *found;
   }

@@ -5,6 +5,7 @@
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/run.hpp"
 #include "hil_adapters/base/random.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::campaign {
 namespace {
@@ -55,11 +56,8 @@ void make_paths_absolute(Node& node, const std::filesystem::path& folder) {
 }  // namespace
 
 std::vector<std::string> fault_texts(const Trial& trial) {
-  std::vector<std::string> texts;
-  texts.reserve(trial.faults.size());
-  for (const FaultStep& fault : trial.faults)
-    texts.push_back(to_yaml(map_of(arguments_with_kind(fault), {})));
-  return texts;
+  return mapped(trial.faults,
+                [](const FaultStep& fault) { return to_yaml(map_of(arguments_with_kind(fault), {})); });
 }
 
 Subject::Subject(const std::filesystem::path& file, const std::vector<std::string>& assignments,

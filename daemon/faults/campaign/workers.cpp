@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "daemon/host/child_process.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::campaign {
 namespace {
@@ -120,9 +121,7 @@ void run_in_workers(std::uint64_t count, const WorkerSettings& settings, const S
     workers.emplace_back(first, count, settings, work);
   }
   while (!workers.empty()) {
-    std::vector<pollfd> pipes;
-    pipes.reserve(workers.size());
-    for (const Worker& worker : workers) pipes.push_back({worker.descriptor(), POLLIN, 0});
+    auto pipes = mapped(workers, [](const Worker& each) { return pollfd{each.descriptor(), POLLIN, 0}; });
     poll(pipes.data(), pipes.size(), stop_check_interval_ms);
     if (stop.signal() != 0) return;
     auto following = workers.begin();

@@ -1,6 +1,7 @@
 #include "daemon/host/http/message.hpp"
 #include "daemon/passport/end_system/passport.hpp"
 #include "hil_adapters/base/host_time.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::gateway {
@@ -119,31 +120,26 @@ std::string curves_html(const Passport& passport) {
 }
 
 std::string faults_html(const Passport& passport) {
-  std::vector<PageRow> rows;
-  rows.reserve(passport.faults.size());
-  for (const Passport::Fault& fault : passport.faults)
-    rows.push_back(
-        {fault.kind, std::to_string(fault.samples), date_text(fault.first_ms), date_text(fault.last_ms)});
+  const auto rows = mapped(passport.faults, [](const Passport::Fault& fault) -> PageRow {
+    return {fault.kind, std::to_string(fault.samples), date_text(fault.first_ms), date_text(fault.last_ms)};
+  });
   return table_html({"Fault", "Samples", "First", "Last"}, rows);
 }
 
 std::string chain_html(const Passport& passport) {
   std::vector<PageRow> lives;
-  std::vector<PageRow> gaps;
-  std::vector<PageRow> refused;
   for (const Passport::Life& life :
        std::span(passport.lives).first(std::min(passport.lives.size(), Passport::rows_max))) {
     lives.push_back({fmt::format("{:08X}", life.life), date_text(life.began_ms),
                      life.end > life.start ? fmt::format("{} to {}", life.start, life.end - 1) : "none",
                      life.closed ? "closed" : "open: later blocks may exist"});
   }
-  gaps.reserve(passport.gaps.size());
-  for (const Passport::Gap& gap : passport.gaps)
-    gaps.push_back(
-        {fmt::format("{} to {}", gap.first, gap.first + gap.count - 1), fmt::format("{:08X}", gap.life)});
-  refused.reserve(passport.set_aside.size());
-  for (const Passport::SetAside& each : passport.set_aside)
-    refused.push_back({each.reason, fmt::format("block {}", each.serial)});
+  const auto gaps = mapped(passport.gaps, [](const Passport::Gap& gap) -> PageRow {
+    return {fmt::format("{} to {}", gap.first, gap.first + gap.count - 1), fmt::format("{:08X}", gap.life)};
+  });
+  const auto refused = mapped(passport.set_aside, [](const Passport::SetAside& each) -> PageRow {
+    return {each.reason, fmt::format("block {}", each.serial)};
+  });
   return fmt::format(
              "<p>{} authentic blocks with {} samples; {} missing. Duplicates dropped: {}. "
              "Late, and put in place: {}.",

@@ -144,12 +144,9 @@ Json run_shard(const engine::Catalogue& catalogue, const Task& task, const campa
   uplink.tell("started", Json::object({{"bench", subject.bench().name()}, {"folder", folder.string()}}));
   const campaign::Result result = run_campaign(subject, settings, stop);
   campaign::write_result(result, folder);
-  const int status = !result.failures.empty() ? static_cast<int>(Blame::device)
-                     : result.cut_short       ? static_cast<int>(Blame::bench)
-                                              : 0;
   return Json::object({{"stopped", result.cut_short && stop.signal() != 0},
                        {"verdict", result.verdict()},
-                       {"exit_status", status},
+                       {"exit_status", result.exit_status()},
                        {"source", "virtual"}});
 }
 

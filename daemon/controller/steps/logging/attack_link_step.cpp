@@ -26,7 +26,7 @@ class LinkAttacker {
     Bytes message = controller_.seal(Command::confirm);
     switch (attack) {
       case LinkAttack::tamper:
-        mcu::flip_a_bit(message, random_);
+        random_.flip_a_bit(message);
         break;
       case LinkAttack::truncate:
         mcu::cut_short(message, random_);
@@ -59,7 +59,7 @@ class LinkAttacker {
 
   Status forge_reply(LinkAttack attack, Bytes reply) {
     if (attack == LinkAttack::tamper_reply) {
-      mcu::flip_a_bit(reply, random_);
+      random_.flip_a_bit(reply);
     } else {
       deliver(controller_.seal(Command::confirm));
     }
@@ -125,7 +125,6 @@ StepType attack_link_step() {
                     count_argument("How many attempts.")},
       .metrics = {{"refused", "", "1 for each attempt."}},
       .needs = {"mcu_session"},
-      .required = {"mcu"},
       .run = run_attack_link};
 }
 

@@ -12,7 +12,6 @@ StepType attack_log_step() {
                               {mcu::attack_names.begin(), mcu::attack_names.end()})
                    .required(),
                schema::integer("skip", "Blocks to let pass first.", 0, schema::no_limit).with_default("0")},
-          .required = {"mcu"},
           .run = [](StepContext& step) {
             log_of(step).attacker().arm(choice_of<mcu::Attack>(step.args()["attack"], mcu::attack_names),
                                         step.args()["skip"].as<std::uint64_t>());

@@ -57,7 +57,6 @@ StepType key_update_step() {
                         .with_default("false")},
       .metrics = {{"update_time", "ms", "From M1 to M5, the line included."}},
       .needs = {"mcu_session"},
-      .required = {"mcu"},
       .check =
           [](const Value& args) {
             she_key_of(args["key"]);

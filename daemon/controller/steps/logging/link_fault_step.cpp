@@ -41,7 +41,6 @@ StepType link_fault_step() {
                     schema::integer("unplug_after",
                                     "The port vanishes after so many more bytes from the controller.", 0,
                                     schema::no_limit)},
-      .required = {"mcu"},
       .required_for = [](const Value& args) { return args.has("reset_after") ? "virtual_mcu" : "mcu"; },
       .check =
           [](const Value& args) {

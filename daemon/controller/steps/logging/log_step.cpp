@@ -195,7 +195,6 @@ StepType log_step() {
                   {"resends", "", "Requests that had to be sent again."},
                   {"resets", "", "Restarts of the controller that the step recovered from."}},
       .needs = {"mcu_session"},
-      .required = {"mcu"},
       .check =
           [](const Value& args) {
             pack_layout(args);

@@ -23,7 +23,7 @@ PackTemperature read_pack_temperature(StepContext& step, std::string_view step_n
 /// Returns the position of a choice among `names`, as an enumerator.
 template <typename Enum, typename Names>
 Enum choice_of(const Value& choice, const Names& names) {
-  return static_cast<Enum>(std::find(names.begin(), names.end(), choice.text()) - names.begin());
+  return static_cast<Enum>(std::ranges::find(names, choice.text()) - names.begin());
 }
 
 }  // namespace cellbench::steps

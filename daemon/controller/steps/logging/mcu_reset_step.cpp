@@ -10,7 +10,6 @@ StepType mcu_reset_step() {
                             .with_default("false")},
           .needs = {"mcu_session"},
           .undoes = {"mcu_session"},
-          .required = {"mcu"},
           .run = [](StepContext& step) { mcu_of(step).controller().reset(step.args()["erase"].boolean()); }};
 }
 

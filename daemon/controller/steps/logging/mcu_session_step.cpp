@@ -24,7 +24,6 @@ StepType mcu_session_step() {
   return {.name = "mcu_session",
           .summary = "Enrols the controller if it is new, and opens a mutually authenticated session.",
           .metrics = {{"boots", "", "How often the controller has started."}},
-          .required = {"mcu"},
           .run = run_mcu_session};
 }
 

@@ -131,7 +131,6 @@ StepType serial_step() {
                count_argument("How many times.")},
           .metrics = {{"reply_time", "ms", "From the start of sending to the reply's end."},
                       {"value", "", "Only with `number: true`."}},
-          .required = {"mcu"},
           .check = check_serial,
           .run = run_serial};
 }

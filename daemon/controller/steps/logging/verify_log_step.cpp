@@ -1,4 +1,5 @@
 #include "daemon/controller/steps/logging/logging.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::steps {
 namespace {
@@ -15,9 +16,7 @@ void run_verify_log(StepContext& step) {
     step.metric(mcu::to_string(problem)).add(0, static_cast<double>(report.count(problem)));
   }
   if (report.findings.empty()) return;
-  std::vector<std::string> lines;
-  lines.reserve(report.findings.size());
-  for (const mcu::Finding& finding : report.findings) lines.push_back(finding.message);
+  const std::vector<std::string> lines = mapped(report.findings, &mcu::Finding::message);
   step.fact("findings", lines);
   fail(mcu::code_of(report.findings[0].problem), "{}{}.", lines[0],
        lines.size() > 1 ? "; the fact `findings` has more" : "");
@@ -40,7 +39,6 @@ StepType verify_log_step() {
                       {"cut_off", "", "Records that end early, and logs without a closing block."},
                       {"unknown_key", "", "Records for which the end system has no key."}},
           .needs = {"log"},
-          .required = {"mcu"},
           .run = run_verify_log};
 }
 

@@ -1,5 +1,6 @@
 #include "daemon/controller/controller.hpp"
 #include "daemon/controller/steps/offvehicle/pack.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::steps {
 namespace {
@@ -30,10 +31,7 @@ void report_transfer(StepContext& step, const PackLink::Figures& figures, const 
 void report_readout(StepContext& step, const mcu::Readout& readout) {
   step.fact("unit", static_cast<double>(readout.unit));
   step.fact("variant", readout.variant == offvehicle::Variant::two_way ? "two-way" : "read-only");
-  std::vector<std::string> lines;
-  lines.reserve(readout.faults.size());
-  for (const firmware::Fault& fault : readout.faults) lines.push_back(mcu::describe(fault));
-  step.fact("faults", std::move(lines));
+  step.fact("faults", mapped(readout.faults, mcu::describe));
   step.metric("faults").add(0, static_cast<double>(readout.faults.size()));
   step.metric("discharges").add(0, readout.capacities_ever);
   step.metric("update_version").add(0, readout.update_version);

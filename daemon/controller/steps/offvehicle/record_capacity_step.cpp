@@ -29,7 +29,6 @@ StepType record_capacity_step() {
                    .with_default("0 mAh")},
           .metrics = {{"capacity", "mAh", "As recorded."}},
           .needs = {"mcu_session"},
-          .required = {"mcu"},
           .run = run_record_capacity};
 }
 

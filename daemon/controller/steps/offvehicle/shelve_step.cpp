@@ -13,7 +13,6 @@ StepType shelve_step() {
                                     "Whether it sleeps deeply when idle. False takes it off the shelf.")
                         .with_default("true")},
       .needs = {"mcu_session"},
-      .required = {"mcu"},
       .run = [](StepContext& step) {
         mcu_of(step).controller().shelve(step.args()["variant"].is("two-way"),
                                          step.args()["sleep"].boolean());

@@ -1,9 +1,27 @@
 #include <cmath>
 
-#include "daemon/controller/steps/logging/ntc.hpp"
+#include "daemon/controller/ntc_reading.hpp"
+#include "daemon/controller/steps/logging/logging.hpp"
 
 namespace cellbench::steps {
 namespace {
+
+std::vector<engine::MetricType> ntc_metrics() {
+  return {{"duty", "%", "Of the PWM output, as the controller reports it."},
+          {"in_range", "", "1 if a cell controller would take that for a temperature, else 0."},
+          {"reading", "degC", "The temperature that it would read. Only while in range."}};
+}
+
+/// Records those metrics, and returns the temperature that a cell controller would read, if it is in range.
+std::optional<double> record_ntc(StepContext& step, std::uint64_t iteration, const mcu::NtcStatus& status) {
+  const double share = static_cast<double>(status.duty) / firmware::pwm_full_scale;
+  const std::optional<double> degc = mcu::ntc_reading(mcu_of(step).ntc_settings(), share);
+  step.fact("state", std::string(mcu::to_string(status.state)));
+  step.metric("duty").add(iteration, 100 * share);
+  step.metric("in_range").add(iteration, degc ? 1 : 0);
+  if (degc) step.metric("reading").add(iteration, *degc);
+  return degc;
+}
 
 firmware::NtcSettings thermistor_of(const Value& thermistor) {
   const auto whole = [&](std::string_view key, std::string_view unit) {
@@ -75,9 +93,16 @@ StepType ntc_step() {
            uid_argument()},
       .metrics = std::move(metrics),
       .needs = {"mcu_session"},
-      .required = {"mcu"},
       .check = check_ntc,
       .run = run_ntc};
+}
+
+StepType read_ntc_step() {
+  return {.name = "read_ntc",
+          .summary = "Asks the controller what its thermistor output shows, and gives it no new temperature.",
+          .metrics = ntc_metrics(),
+          .needs = {"mcu_session"},
+          .run = [](StepContext& step) { record_ntc(step, 0, mcu_of(step).controller().read_ntc()); }};
 }
 
 }  // namespace cellbench::steps

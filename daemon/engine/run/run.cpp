@@ -4,6 +4,7 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/runner.hpp"
+#include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -59,7 +60,7 @@ void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchF
 
 const reports::RunResult& run(const std::vector<engine::Scenario>& scenarios, const BenchFile& file,
                               std::uint64_t seed, reports::Recorder& recorder, StopFlag& stop, Tap* tap) {
-  const auto start = std::chrono::steady_clock::now();
+  const Instant start = steady_now();
   reports::Source source = file.is_virtual() ? reports::Source::virtual_bench : equipment_source();
   if (tap != nullptr) {
     tap->watch(recorder);
@@ -80,7 +81,7 @@ const reports::RunResult& run(const std::vector<engine::Scenario>& scenarios, co
     if (!outcome.error) outcome.error = reports::failure_of(error);
   }
   outcome.signal = stop.signal();
-  outcome.wall_time = std::chrono::steady_clock::now() - start;
+  outcome.wall_time = steady_now() - start;
   return recorder.end_run(outcome);
 }
 

@@ -9,6 +9,7 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/running_step.hpp"
+#include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::engine {
 namespace {
@@ -30,8 +31,7 @@ class StepMeter {
 
   reports::StepOutcome read() const {
     const bus::Ledger& now = bench_.ledger();
-    return {.duration =
-                wall_clock_ ? std::chrono::steady_clock::now() - wall_start_ : bench_.clock().now() - start_,
+    return {.duration = wall_clock_ ? steady_now() - wall_start_ : bench_.clock().now() - start_,
             .budget = {.air = now.air - ledger_.air,
                        .protocol_wait = now.protocol_wait - ledger_.protocol_wait,
                        .device_wait = now.device_wait - ledger_.device_wait,
@@ -48,7 +48,7 @@ class StepMeter {
  private:
   bench::Bench& bench_;
   bool wall_clock_;
-  std::chrono::steady_clock::time_point wall_start_ = std::chrono::steady_clock::now();
+  Instant wall_start_ = steady_now();
   bus::Ledger ledger_;
   Duration host_ = thread_cpu_time();
   Duration start_;

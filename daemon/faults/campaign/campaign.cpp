@@ -12,7 +12,7 @@ namespace {
 /// A run has hung after this many times the computing of one without faults, or after the least.
 constexpr int hang_factor = 100;
 // The longest honest run, an inventory that polls a misconfigured reader, takes a twentieth of this.
-#ifdef __SANITIZE_ADDRESS__
+#if defined(__SANITIZE_ADDRESS__) || !defined(__OPTIMIZE__)
 constexpr Duration hang_time_min = 150s;
 #else
 constexpr Duration hang_time_min = 5s;

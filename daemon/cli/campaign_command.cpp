@@ -8,7 +8,6 @@
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/shipped.hpp"
-#include "daemon/faults/campaign/campaign.hpp"
 #include "daemon/faults/campaign/workers.hpp"
 
 namespace cellbench::cli {
@@ -148,20 +147,20 @@ Command campaign_command() {
           "is held against what the virtual bench really did. A failure is shrunk to a scenario file; the\n"
           "escapes that docs/faults.md lists are counted, and do not fail the campaign.\n\n"
           "Example:  cellbench campaign scenarios/faults/campaign.yaml --runs 10000",
-      .options =
-          {{"SCENARIO", "", "A scenario file; with --merge, the result folders of all shards", true, true},
-           {"--runs", "N", "How many seeded mixes follow the walk (default: 1000)"},
-           {"--no-walk", "", "Run only the mixes"},
-           {.name = "--kind", .value = "KIND", .help = "Use only these kinds of fault", .repeats = true},
-           {"--jobs", "N", "How many processes run at once (default: one for each core)"},
-           {"--shard", "I/N", "Make only every Nth run, from the Ith"},
-           {"--merge", "", "Join the results of shards"},
-           {"--replay", "", "Run the scenario once with the checks, and add no faults"},
-           bench_option,
-           out_option,
-           overwrite_option,
-           seed_option,
-           set_option},
+      .options = {{"SCENARIO", "", "A scenario file; with --merge, the result folders of all shards", true,
+                   true},
+                  {"--runs", "N", "How many seeded mixes follow the walk (default: 1000)"},
+                  {"--no-walk", "", "Run only the mixes"},
+                  {"--kind", "KIND", "Use only these kinds of fault", false, true},
+                  {"--jobs", "N", "How many processes run at once (default: one for each core)"},
+                  {"--shard", "I/N", "Make only every Nth run, from the Ith"},
+                  {"--merge", "", "Join the results of shards"},
+                  {"--replay", "", "Run the scenario once with the checks, and add no faults"},
+                  bench_option,
+                  out_option,
+                  overwrite_option,
+                  seed_option,
+                  set_option},
       .run = run_campaign_command};
 }
 

@@ -3,7 +3,6 @@
 #include <charconv>
 
 #include "hil_adapters/base/bytes.hpp"
-#include "hil_adapters/base/error.hpp"
 
 namespace cellbench::cli {
 

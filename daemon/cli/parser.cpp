@@ -50,10 +50,16 @@ bool takes_verbatim(const Command& command, const char* const* word, const char*
          });
 }
 
-int run_parsed(const CLI::App& app, const Command& command, const std::vector<std::string>& verbatim) {
+/// The last command that the line names, with what was parsed for it.
+std::pair<const CLI::App&, const Command&> command_reached(const CLI::App& app, const Command& command) {
   for (const Command& below : command.subcommands) {
-    if (app.got_subcommand(below.name)) return run_parsed(*app.get_subcommand(below.name), below, verbatim);
+    if (app.got_subcommand(below.name)) return command_reached(*app.get_subcommand(below.name), below);
   }
+  return {app, command};
+}
+
+int run_parsed(const CLI::App& whole, const Command& root, const std::vector<std::string>& verbatim) {
+  const auto [app, command] = command_reached(whole, root);
   if (!command.run) {
     fmt::print(stderr, "{}", app.help(app.get_parent() == nullptr ? "" : app.get_parent()->get_name()));
     return static_cast<int>(Blame::input);
@@ -72,13 +78,6 @@ int run_parsed(const CLI::App& app, const Command& command, const std::vector<st
 std::string command_so_far(const CLI::App& app) {
   const auto below = app.get_subcommands();
   return below.empty() ? app.get_name() : app.get_name() + " " + command_so_far(*below.front());
-}
-
-const Command* command_reached(const CLI::App& app, const Command* command) {
-  for (const Command& below : command->subcommands) {
-    if (app.got_subcommand(below.name)) return command_reached(*app.get_subcommand(below.name), &below);
-  }
-  return command;
 }
 
 /// What is wrong with a word that the command has no use for.
@@ -113,7 +112,7 @@ std::string stray_word_advice(const Command& command, const std::string& word) {
 /// A stray word comes first: a mistyped option also leaves a required one missing.
 std::string usage_fault(const CLI::App& app, const Command& root, const CLI::ParseError& error) {
   for (const std::string& word : app.remaining(true)) {
-    if (word != "--") return stray_word_advice(*command_reached(app, &root), word);
+    if (word != "--") return stray_word_advice(command_reached(app, root).second, word);
   }
   return fmt::format("{}.", error.what());
 }

@@ -8,18 +8,16 @@ namespace {
 
 int print_reference(const Arguments& arguments) {
   const std::string page = arguments.text("PAGE");
+  const auto print_page = [&](std::string_view title, std::string_view whose, const std::string& body) {
+    fmt::print("# {}\n\n`cellbench reference {}` writes this page from {} declarations.\n\n{}", title, page,
+               whose, body);
+  };
   if (page == "steps") {
-    fmt::print("# Steps\n\n`cellbench reference steps` writes this page from the steps' declarations.\n\n{}",
-               engine::markdown_reference(catalogue()));
+    print_page("Steps", "the steps'", engine::markdown_reference(catalogue()));
   } else if (page == "bench-keys") {
-    fmt::print(
-        "# Bench file keys\n\n`cellbench reference bench-keys` writes this page from their "
-        "declarations.\n\n{}",
-        engine::bench_reference(catalogue()));
+    print_page("Bench file keys", "their", engine::bench_reference(catalogue()));
   } else if (page == "cell-keys") {
-    fmt::print(
-        "# Cell file keys\n\n`cellbench reference cell-keys` writes this page from their declarations.\n\n{}",
-        engine::markdown_table(battery::cell_declaration()));
+    print_page("Cell file keys", "their", engine::markdown_table(battery::cell_declaration()));
   } else if (page == "man") {
     fmt::print("{}", man_page(program()));
   } else if (page == "bash-completion") {

@@ -50,12 +50,6 @@ cluster::BatchSettings chosen_batch(const Arguments& arguments, std::size_t defa
   return settings;
 }
 
-std::filesystem::path batch_folder(const Arguments& arguments) {
-  std::filesystem::path folder = chosen_folder(arguments);
-  cluster::prepare_batch_folder(folder);
-  return folder;
-}
-
 void print_batch(const std::vector<cluster::Entry>& entries) {
   std::vector<std::vector<std::string>> rows{
       {"JOB", "STATE", "VERDICT", "SOURCE", "NODE", "BENCH", "ATTEMPTS"}};
@@ -110,7 +104,7 @@ int run_on_slurm(const Arguments& arguments) {
     for (std::uint64_t round = 0; round < repeats; ++round, ++task.spec.seed)
       jobs.push_back({each.name, task, features_for(each, task)});
   }
-  const std::filesystem::path folder = batch_folder(arguments);
+  const std::filesystem::path folder = chosen_folder(arguments);
   StopFlag& stop = stop_on_signals();
   const std::vector<cluster::Entry> entries = run_batch(jobs, settings, folder, stop);
   print_batch(entries);
@@ -145,7 +139,7 @@ int campaign_on_slurm(const Arguments& arguments) {
     task.shard = shard;
     jobs.push_back({"shard", task});
   }
-  const std::filesystem::path folder = batch_folder(arguments);
+  const std::filesystem::path folder = chosen_folder(arguments);
   StopFlag& stop = stop_on_signals();
   const std::vector<cluster::Entry> entries = run_batch(jobs, settings, folder, stop);
   print_batch(entries);

@@ -2,8 +2,6 @@
 
 #include <openssl/sha.h>
 
-#include <algorithm>
-
 #include "firmware_stubs/core/secure_block.hpp"
 
 namespace cellbench::gateway {
@@ -14,9 +12,7 @@ constexpr std::uint8_t confirmation_version = 1;
 Receipt receipt_of(ByteView record) {
   std::array<std::uint8_t, SHA256_DIGEST_LENGTH> digest{};
   SHA256(record.data(), record.size(), digest.data());
-  Receipt receipt{};
-  std::copy_n(digest.begin(), receipt.size(), receipt.begin());
-  return receipt;
+  return firmware::Reader(digest).array<sizeof(Receipt)>();
 }
 
 bool is_envelope(ByteView record) {

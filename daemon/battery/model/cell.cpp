@@ -1,7 +1,6 @@
 #include "daemon/battery/model/cell.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace cellbench::battery {
 namespace {

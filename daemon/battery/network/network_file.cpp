@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <span>
 
 #include "daemon/battery/network/network.hpp"
 #include "daemon/engine/files/value.hpp"

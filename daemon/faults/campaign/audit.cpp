@@ -85,15 +85,11 @@ void Audit::end_watching() {
   extent_.round_trips =
       std::max(extent_.round_trips, bench_.ledger().usb_round_trips - ledger_at_start_.usb_round_trips);
   extent_.duration = std::max(extent_.duration, bench_.clock().now() - started_);
-  std::uint64_t present = 0;
-  std::uint64_t with_sensor = 0;
   for (std::size_t i = 0; i < std::min(tags_.size(), aimed_tags_max) && !tags_[i].counterfeit; ++i) {
-    present |= std::uint64_t{1} << i;
-    if (tags_[i].tag->sensor() != nullptr) with_sensor |= std::uint64_t{1} << i;
+    extent_.tags |= std::uint64_t{1} << i;
+    if (tags_[i].tag->sensor() != nullptr) extent_.sensors |= std::uint64_t{1} << i;
     extent_.eeprom_writes = std::max(extent_.eeprom_writes, tags_[i].tag->eeprom_writes());
   }
-  extent_.tags |= present;
-  extent_.sensors |= with_sensor;
 
   // Closing the virtual adapter would turn the field off anyway. A real one stays open for the next scenario.
   std::string failure;

@@ -82,12 +82,11 @@ std::string summary(const Result& result, const std::filesystem::path& folder) {
   std::string text =
       fmt::format("Campaign over {} on the virtual bench, seed {}\n\n", identity.scenario, identity.seed);
   text += "Fault                   Runs  Not struck  Survived  Explicit error  Escaped  Failed\n";
-  for (const std::string& kind : identity.kinds) {
-    if (const auto row = result.rows.find(kind); row != result.rows.end())
-      text += tally_row(kind, row->second);
+  std::vector<std::string> names = identity.kinds;
+  names.emplace_back("mixes");
+  for (const std::string& name : names) {
+    if (result.rows.contains(name)) text += tally_row(name, result.rows.at(name));
   }
-  if (const auto row = result.rows.find("mixes"); row != result.rows.end())
-    text += tally_row("mixes", row->second);
   text += tally_row("total", result.total);
 
   if (!result.escapes.empty())

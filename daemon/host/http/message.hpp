@@ -57,6 +57,11 @@ class Refusal : public Error {
   Status status_;
 };
 
+template <typename... Args>
+[[noreturn]] void refuse(Status status, ErrorCode code, fmt::format_string<Args...> message, Args&&... args) {
+  throw Refusal(status, code, fmt::format(message, std::forward<Args>(args)...));
+}
+
 struct Request {
   std::string method = "GET";
   std::string path;                               ///< Still percent-encoded, and without the query.

@@ -5,7 +5,6 @@
 
 #include "daemon/service/cluster/task.hpp"
 #include "hil_adapters/base/files.hpp"
-#include "reports/folder.hpp"
 #include "reports/writers.hpp"
 
 namespace cellbench::cluster {
@@ -55,12 +54,6 @@ void Attempt::cut_short(State end, ErrorCode code, std::string message) {
   verdict = "aborted";
   error_code = code.name;
   error_message = std::move(message);
-}
-
-void prepare_batch_folder(const std::filesystem::path& folder) {
-  reports::prepare_output_folder(folder, false);
-  if (!std::filesystem::is_empty(folder))
-    fail(errors::results_exist, "{} is not empty. Choose another folder with --out.", folder.string());
 }
 
 int batch_status(const std::vector<Entry>& entries) {

@@ -43,9 +43,6 @@ struct Entry {
   std::vector<Attempt> earlier;
 };
 
-/// Creates `folder`. Fails with `results_exist` unless it is empty, or `bad_output_folder`.
-void prepare_batch_folder(const std::filesystem::path& folder);
-
 /// Writes jobs.json, and junit.xml with a case for each job. One that has not ended counts as an error.
 void write_account(const std::vector<Entry>& entries, const std::filesystem::path& folder);
 

@@ -7,6 +7,7 @@
 
 #include "daemon/service/cluster/host.hpp"
 #include "daemon/service/server/job.hpp"
+#include "reports/folder.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::cluster {
@@ -116,6 +117,9 @@ class Batch {
 
 std::vector<Entry> run_batch(const std::vector<Job>& jobs, const BatchSettings& settings,
                              const std::filesystem::path& folder, StopFlag& stop) {
+  reports::prepare_output_folder(folder, false);
+  if (!std::filesystem::is_empty(folder))
+    fail(errors::results_exist, "{} is not empty. Choose another folder with --out.", folder.string());
   // Inside an allocation srun would make steps of that job, and not ask for benches.
   for (const char* name : {"SLURM_JOB_ID", "SLURM_JOBID"}) unsetenv(name);
   return Batch(jobs, settings, folder).run(stop);

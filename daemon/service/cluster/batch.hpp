@@ -17,6 +17,7 @@ struct BatchSettings {
   std::size_t retries = 0;    ///< For a job that was lost after a node had its task.
 };
 
+/// Creates `folder`, and fails with `results_exist` unless it is empty, or with `bad_output_folder`.
 /// Each entry ends in a final state, also after a signal. A second signal throws Stopped. The account in
 /// `folder` is kept current, and each change is told on standard error. Fails with `slurm_failed` if srun
 /// cannot be started at all.

@@ -75,10 +75,8 @@ std::string Host::node_line(std::size_t cpus) const {
     features.insert(bench_feature(bench.name));
     for (const std::string& capability : bench.capabilities) features.insert(feature_of(capability));
   }
-  std::string list;
-  for (const std::string& feature : features) list.append(list.empty() ? "" : ",").append(feature);
   return fmt::format("NodeName={} CPUs={} Gres={}:{} Features={}", node_, cpus, resource_name, places(),
-                     list);
+                     fmt::join(features, ","));
 }
 
 std::string Host::resource_line() const {

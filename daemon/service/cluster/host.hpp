@@ -26,7 +26,6 @@ class Host {
   /// Reads the bench files in `folder`, where %n is the node's name. Fails with `bad_file` or `bad_usage`.
   Host(const engine::Catalogue& catalogue, std::string node, std::string_view folder);
 
-  const std::string& node() const { return node_; }
   const std::vector<server::BenchPlan>& benches() const { return benches_; }
   /// How many jobs can run at once. Benches that share a `lock` count as one.
   std::size_t places() const;

@@ -23,10 +23,7 @@ std::vector<std::string> srun_words(const Job& job, const LaunchSettings& settin
                                  fmt::format("--gres={}:1", resource_name),
                                  "--chdir=/",
                                  "--export=PATH=/usr/local/bin:/usr/bin:/bin"};
-  std::string constraint;
-  for (const std::string& feature : job.features)
-    constraint.append(constraint.empty() ? "" : "&").append(feature);
-  if (!constraint.empty()) words.push_back("--constraint=" + constraint);
+  if (!job.features.empty()) words.push_back(fmt::format("--constraint={}", fmt::join(job.features, "&")));
   words.insert(words.end(), settings.srun_options.begin(), settings.srun_options.end());
   // Through env, since srun would look for the program on this host.
   words.insert(words.end(), {"--job-name=" + name, "/usr/bin/env", settings.program, "slurm", "work",

@@ -32,14 +32,14 @@ Acquisition::Acquisition(const Settings& settings) {
 
 gateway::EndSystem& Acquisition::end_system() {
   if (end_system_) return *end_system_;
-  throw http::Refusal(http::Status::not_found, errors::not_found,
-                      "this server has no end system, and so no passports. Start it with --end-system KEY.");
+  http::refuse(http::Status::not_found, errors::not_found,
+               "this server has no end system, and so no passports. Start it with --end-system KEY.");
 }
 
 gateway::Gateway& Acquisition::gateway() {
   if (gateway_) return *gateway_;
-  throw http::Refusal(http::Status::not_found, errors::not_found,
-                      "this server has no gateway. Start it with --gateway.");
+  http::refuse(http::Status::not_found, errors::not_found,
+               "this server has no gateway. Start it with --gateway.");
 }
 
 Json Acquisition::status() const {

@@ -6,6 +6,7 @@
 #include "daemon/engine/run/run.hpp"
 #include "daemon/host/http/message.hpp"
 #include "daemon/service/server/job.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::server {
 namespace {
@@ -36,9 +37,9 @@ void refuse_twins(const BenchPlan& one, const BenchPlan& other) {
 }
 
 bool provides(const BenchPlan& bench, const std::vector<std::string>& required) {
-  return std::all_of(required.begin(), required.end(), [&](const std::string& wanted) {
-    return std::any_of(bench.capabilities.begin(), bench.capabilities.end(),
-                       [&](const std::string& each) { return engine::same_word(each, wanted); });
+  return std::ranges::all_of(required, [&](const std::string& wanted) {
+    return std::ranges::any_of(bench.capabilities,
+                               [&](const std::string& each) { return engine::same_word(each, wanted); });
   });
 }
 
@@ -49,11 +50,10 @@ bool provides(const BenchPlan& bench, const std::vector<std::string>& required) 
     offer += fmt::format("{}{} ({})", offer.empty() ? "" : "; ", bench.name,
                          engine::joined(bench.capabilities, ", "));
   }
-  throw http::Refusal(
-      http::Status::unprocessable, errors::no_bench_fits,
-      fmt::format("this server has no bench{}{}. It has: {}.",
-                  name.empty() ? "" : " named " + engine::quote(name),
-                  required.empty() ? "" : " with " + engine::joined(required, " and "), offer));
+  http::refuse(http::Status::unprocessable, errors::no_bench_fits,
+               "this server has no bench{}{}. It has: {}.",
+               name.empty() ? "" : " named " + engine::quote(name),
+               required.empty() ? "" : " with " + engine::joined(required, " and "), offer);
 }
 
 }  // namespace
@@ -77,9 +77,7 @@ std::vector<BenchPlan> plan_benches(const Settings& settings) {
   for (std::size_t i = 0; i < benches.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) refuse_twins(benches[j], benches[i]);
   }
-  std::stable_sort(benches.begin(), benches.end(), [](const BenchPlan& one, const BenchPlan& other) {
-    return one.capabilities.size() < other.capabilities.size();
-  });
+  std::ranges::stable_sort(benches, {}, [](const BenchPlan& each) { return each.capabilities.size(); });
   return benches;
 }
 
@@ -98,20 +96,16 @@ std::vector<std::string> fitting_benches(const std::vector<BenchPlan>& benches,
   std::ptrdiff_t most = 0;
   for (const BenchPlan& bench : benches) {
     if ((!name.empty() && bench.name != name) || !provides(bench, required)) continue;
-    const std::ptrdiff_t runs =
-        std::count_if(scenarios.begin(), scenarios.end(), [&](const engine::Scenario& each) {
-          return provides(bench, each.requirements) &&
-                 (each.setup.children.empty() || bench.file.is_virtual());
-        });
+    const std::ptrdiff_t runs = std::ranges::count_if(scenarios, [&](const engine::Scenario& each) {
+      return provides(bench, each.requirements) && (each.setup.children.empty() || bench.file.is_virtual());
+    });
     if (runs > most) best.clear();
     most = std::max(most, runs);
     if (runs == most) best.push_back(&bench);
   }
   if (best.empty()) refuse_misfit(benches, name, required);
   bench::check_on_bench(scenarios, best.front()->file);
-  std::vector<std::string> names(best.size());
-  std::transform(best.begin(), best.end(), names.begin(), [](const BenchPlan* bench) { return bench->name; });
-  return names;
+  return mapped(best, &BenchPlan::name);
 }
 
 }  // namespace cellbench::server

@@ -14,16 +14,14 @@ constexpr Duration reservation_time_default = 1h;
 std::string bench_to_reserve(const Context& context, const std::vector<std::string>& fitting) {
   const Json benches = context.scheduler.benches();
   const auto rank = [&](const std::string& name) {
-    const Json& bench = *std::find_if(benches.items().begin(), benches.items().end(),
-                                      [&](const Json& each) { return each["name"].text() == name; });
+    const Json& bench =
+        *std::ranges::find_if(benches.items(), [&](const Json& each) { return each["name"].text() == name; });
     return std::tuple(!bench["reservation"].is_null(), !bench["problem"].is_null(), !bench["job"].is_null());
   };
-  return *std::min_element(
-      fitting.begin(), fitting.end(),
-      [&](const std::string& one, const std::string& other) { return rank(one) < rank(other); });
+  return std::ranges::min(fitting, {}, rank);
 }
 
-http::Response reserve_bench(Context& context, const http::Request& request) {
+Response reserve_bench(Context& context, const Request& request) {
   const Json body = request.json();
   const http::Members members(body, {"bench", "requires", "note", "lease_ms"});
   const std::vector<std::string> fitting =
@@ -36,84 +34,66 @@ http::Response reserve_bench(Context& context, const http::Request& request) {
                                 .lease_ms = members.integer("lease_ms", reservation_time_default / 1ms, 1,
                                                             reservation_time_max / 1ms)});
   context.scheduler.dispatch();
-  return http::Response::json(made.json(), http::Status::created);
+  return Response::json(made.json(), http::Status::created);
 }
 
 }  // namespace
 
-Service benches_service() {
-  return [](Context& context) {
-    using http::Access;
-    using http::Request;
-    using http::Response;
-    const http::Parameter id{"id", "integer", "The reservation."};
-    context.route(
-        {.method = "GET",
-         .path = "/v1/benches",
-         .access = Access::read,
-         .name = "listBenches",
-         .summary = "The benches, with their health, job and reservation.",
-         .gives = "Benches",
-         .handler = [&context](const Request&) { return Response::json(context.scheduler.benches()); }});
-    context.route({.method = "POST",
-                   .path = "/v1/benches/{name}/check",
-                   .access = Access::run,
-                   .name = "checkBench",
-                   .summary = "Run the bench's health check as soon as it has no job.",
-                   .parameters = {{"name", "string", "The bench."}},
-                   .gives = "Benches",
-                   .handler = [&context](const Request& request) {
-                     context.scheduler.check(request.parameter("name"));
-                     return Response::json(context.scheduler.benches());
-                   }});
-    context.route(
-        {.method = "POST",
-         .path = "/v1/reservations",
-         .access = Access::run,
-         .name = "reserveBench",
-         .summary = "Reserve a bench. The reservation waits for a job that is running there.",
-         .takes = "ReservationRequest",
-         .gives = "Reservation",
-         .creates = true,
-         .handler = [&context](const Request& request) { return reserve_bench(context, request); }});
-    context.route({.method = "POST",
-                   .path = "/v1/reservations/{id}/hold",
-                   .access = Access::run,
-                   .name = "holdReservation",
-                   .summary = "The reservation's events. It now lasts as long as this connection.",
-                   .parameters = {id},
-                   .gives = "text/event-stream",
-                   .handler = [&context](const Request& request) {
-                     Reservation& reservation = context.reservations.at(request.integer("id"));
-                     return context.events.stream(request, reservation.topic(),
-                                                  [&context, &reservation](http::Stream& stream) {
-                                                    context.reservations.hold(reservation, stream);
-                                                  });
-                   }});
-    context.route({.method = "POST",
-                   .path = "/v1/reservations/{id}/renew",
-                   .access = Access::run,
-                   .name = "renewReservation",
-                   .summary = "Start the reservation's lease anew.",
-                   .parameters = {id},
-                   .gives = "Reservation",
-                   .handler = [&context](const Request& request) {
-                     Reservation& reservation = context.reservations.at(request.integer("id"));
-                     context.reservations.renew(reservation);
-                     return Response::json(reservation.json());
-                   }});
-    context.route({.method = "DELETE",
-                   .path = "/v1/reservations/{id}",
-                   .access = Access::run,
-                   .name = "releaseReservation",
-                   .summary = "End a reservation, whoever made it, and cancel its jobs.",
-                   .parameters = {id},
-                   .gives = "Reservation",
-                   .handler = [&context](const Request& request) {
-                     return Response::json(
-                         context.scheduler.release(request.integer("id"), request.user + " released it."));
-                   }});
-  };
+void add_benches_service(Context& context) {
+  const http::Parameter id{"id", "integer", "The reservation."};
+  context.get(
+      {.path = "/v1/benches",
+       .name = "listBenches",
+       .summary = "The benches, with their health, job and reservation.",
+       .gives = "Benches",
+       .handler = [&context](const Request&) { return Response::json(context.scheduler.benches()); }});
+  context.post({.path = "/v1/benches/{name}/check",
+                .name = "checkBench",
+                .summary = "Run the bench's health check as soon as it has no job.",
+                .parameters = {{"name", "string", "The bench."}},
+                .gives = "Benches",
+                .handler = [&context](const Request& request) {
+                  context.scheduler.check(request.parameter("name"));
+                  return Response::json(context.scheduler.benches());
+                }});
+  context.post({.path = "/v1/reservations",
+                .name = "reserveBench",
+                .summary = "Reserve a bench. The reservation waits for a job that is running there.",
+                .takes = "ReservationRequest",
+                .gives = "Reservation",
+                .creates = true,
+                .handler = [&context](const Request& request) { return reserve_bench(context, request); }});
+  context.post({.path = "/v1/reservations/{id}/hold",
+                .name = "holdReservation",
+                .summary = "The reservation's events. It now lasts as long as this connection.",
+                .parameters = {id},
+                .gives = "text/event-stream",
+                .handler = [&context](const Request& request) {
+                  Reservation& reservation = context.reservations.at(request.integer("id"));
+                  return context.events.stream(request, reservation.topic(),
+                                               [&context, &reservation](http::Stream& stream) {
+                                                 context.reservations.hold(reservation, stream);
+                                               });
+                }});
+  context.post({.path = "/v1/reservations/{id}/renew",
+                .name = "renewReservation",
+                .summary = "Start the reservation's lease anew.",
+                .parameters = {id},
+                .gives = "Reservation",
+                .handler = [&context](const Request& request) {
+                  Reservation& reservation = context.reservations.at(request.integer("id"));
+                  context.reservations.renew(reservation);
+                  return Response::json(reservation.json());
+                }});
+  context.remove({.path = "/v1/reservations/{id}",
+                  .name = "releaseReservation",
+                  .summary = "End a reservation, whoever made it, and cancel its jobs.",
+                  .parameters = {id},
+                  .gives = "Reservation",
+                  .handler = [&context](const Request& request) {
+                    return Response::json(
+                        context.scheduler.release(request.integer("id"), request.user + " released it."));
+                  }});
 }
 
 }  // namespace cellbench::server

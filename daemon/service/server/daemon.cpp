@@ -88,9 +88,9 @@ void serve(const Settings& settings) {
   Context context{settings, benches, loop,         http,      database,      gate,
                   events,   jobs,    reservations, scheduler, Json::object()};
   context.add_schemas(embedded::api_schemas());
-  for (const Service& service : {acquisition_service(), benches_service(), jobs_service(), results_service(),
-                                 status_service(), submission_service(), web_service()})
-    service(context);
+  for (const auto add : {add_acquisition_service, add_benches_service, add_jobs_service, add_results_service,
+                         add_status_service, add_submission_service, add_web_service})
+    add(context);
 
   loop.on_signals(signals,
                   [&] { scheduler.shut_down([&] { loop.after(farewell_time, [&] { loop.stop(); }); }); });

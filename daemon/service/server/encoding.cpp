@@ -3,6 +3,7 @@
 #include <openssl/evp.h>
 #include <openssl/sha.h>
 
+#include <fmt/format.h>
 #include <array>
 
 #include "hil_adapters/base/random.hpp"
@@ -12,11 +13,7 @@ namespace {
 
 using Bits256 = std::array<std::uint8_t, SHA256_DIGEST_LENGTH>;
 
-std::string hex_of(const Bits256& bits) {
-  std::string text;
-  for (const std::uint8_t byte : bits) text += fmt::format("{:02x}", byte);
-  return text;
-}
+std::string hex_of(const Bits256& bits) { return fmt::format("{:02x}", fmt::join(bits, "")); }
 
 const unsigned char* bytes_of(std::string_view text) {
   return reinterpret_cast<const unsigned char*>(text.data());

@@ -52,11 +52,10 @@ http::Response Events::stream(const http::Request& request, Topic topic, Opened 
     return !request.local && each.credential == request.credential;
   };
   if (subscribers_.size() >= streams_max ||
-      std::count_if(subscribers_.begin(), subscribers_.end(), is_own) >= streams_per_token_max) {
-    throw http::Refusal(
-        http::Status::too_many_requests, errors::too_many_requests,
-        fmt::format("there may be {} event streams, {} for each token. Close some, or use --detach.",
-                    streams_max, streams_per_token_max));
+      std::ranges::count_if(subscribers_, is_own) >= streams_per_token_max) {
+    http::refuse(http::Status::too_many_requests, errors::too_many_requests,
+                 "there may be {} event streams, {} for each token. Close some, or use --detach.",
+                 streams_max, streams_per_token_max);
   }
   return http::Response::events([this, topic, credential = request.credential,
                                  opened = std::move(opened)](const std::shared_ptr<http::Stream>& stream) {

@@ -9,12 +9,8 @@ namespace cellbench::server {
 namespace {
 
 constexpr Duration session_time = 12h;
-constexpr std::size_t sessions_per_token_max = 64;
+constexpr std::ptrdiff_t sessions_per_token_max = 64;
 constexpr Duration burst_time = 2s;
-
-[[noreturn]] void forbid(const std::string& message) {
-  throw http::Refusal(http::Status::forbidden, errors::forbidden, message);
-}
 
 /// Browsers set these two headers, and no page can. A link from elsewhere may still lead to an open page.
 void refuse_other_sites(const http::Request& request, const http::Route& route) {
@@ -23,7 +19,8 @@ void refuse_other_sites(const http::Request& request, const http::Route& route) 
   const std::string site = request.header("sec-fetch-site");
   const bool foreign = (!origin.empty() && origin != "http://" + host && origin != "https://" + host) ||
                        (!site.empty() && site != "same-origin" && site != "none");
-  if (foreign && route.access != http::Access::open) forbid("another site's page may not use this server.");
+  if (foreign && route.access != http::Access::open)
+    http::refuse(http::Status::forbidden, errors::forbidden, "another site's page may not use this server.");
 }
 
 /// Cookies do not tell ports apart, so each server on a host has a name of its own.
@@ -67,14 +64,15 @@ void Gate::admit(http::Request& request, const http::Route& route) {
   const std::optional<Token> token =
       tokens_.find(by_cookie ? credential_of_session(request) : bearer_hash(request));
   if (!token) {
-    throw http::Refusal(
+    http::refuse(
         http::Status::unauthorized, errors::unauthorized,
         "this needs a valid token. Make one on the server with `cellbench token create`, and give it "
         "in CELLBENCH_TOKEN, or as 'Authorization: Bearer TOKEN'.");
   }
   count_request(*token);
   if (token->access < route.access)
-    forbid(fmt::format("the token '{}' may only read. Use one with run access.", token->name));
+    http::refuse(http::Status::forbidden, errors::forbidden,
+                 "the token '{}' may only read. Use one with run access.", token->name);
   request.user = token->name;
   request.credential = token->hash;
 }
@@ -83,9 +81,8 @@ void Gate::count_request(const Token& token) {
   const Instant now = steady_now();
   Instant& paid_until = paid_until_[token.name];
   if (paid_until > now + burst_time) {
-    throw http::Refusal(
-        http::Status::too_many_requests, errors::too_many_requests,
-        fmt::format("a token may make {} requests a second. Try again in a second.", requests_per_s_));
+    http::refuse(http::Status::too_many_requests, errors::too_many_requests,
+                 "a token may make {} requests a second. Try again in a second.", requests_per_s_);
   }
   paid_until = std::max(paid_until, now) + Duration(1s) / requests_per_s_;
 }
@@ -100,17 +97,15 @@ http::Access Gate::access_of(const http::Request& request) const {
 
 std::string Gate::credential_of_session(const http::Request& request) const {
   const std::string hash = session_hash(request);
-  const auto found = std::find_if(sessions_.begin(), sessions_.end(),
-                                  [&](const Session& each) { return each.hash == hash; });
+  const auto found = std::ranges::find(sessions_, hash, &Session::hash);
   return found != sessions_.end() && steady_now() < found->end ? found->credential : "";
 }
 
 std::string Gate::open_session(const http::Request& request) {
   while (!sessions_.empty() && sessions_.front().end < steady_now()) sessions_.pop_front();
   const auto is_own = [&](const Session& each) { return each.credential == request.credential; };
-  if (static_cast<std::size_t>(std::count_if(sessions_.begin(), sessions_.end(), is_own)) >=
-      sessions_per_token_max) {
-    sessions_.erase(std::find_if(sessions_.begin(), sessions_.end(), is_own));
+  if (std::ranges::count_if(sessions_, is_own) >= sessions_per_token_max) {
+    sessions_.erase(std::ranges::find_if(sessions_, is_own));
   }
   const std::string secret = new_secret();
   sessions_.push_back({sha256_hex(secret), request.credential, steady_now() + session_time});

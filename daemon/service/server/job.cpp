@@ -18,7 +18,7 @@ const std::string& to_string(JobState state) { return job_state_names().at(stati
 
 JobState parse_job_state(std::string_view name) {
   const std::vector<std::string>& names = job_state_names();
-  const auto found = std::find(names.begin(), names.end(), name);
+  const auto found = std::ranges::find(names, name);
   if (found == names.end()) fail(errors::bad_request, "a job's state is {}.", engine::joined(names, " or "));
   return static_cast<JobState>(found - names.begin());
 }

@@ -3,10 +3,9 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <algorithm>
-
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/base/log.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::server {
 namespace {
@@ -207,10 +206,7 @@ std::vector<JobId> JobStore::outdated(std::int64_t time_ms, std::int64_t kept) c
         "SELECT id FROM jobs WHERE ended_ms > 0 ORDER BY ended_ms DESC, id DESC LIMIT ? OFFSET ?",
         {outdated_batch, kept});
   }
-  std::vector<JobId> ids(rows.size());
-  std::transform(rows.begin(), rows.end(), ids.begin(),
-                 [](const store::Row& row) { return row[0].integer(); });
-  return ids;
+  return mapped(rows, [](const store::Row& row) { return row[0].integer(); });
 }
 
 }  // namespace cellbench::server

@@ -31,11 +31,9 @@ Reservations::Reservations(const http::Loop& loop, store::Database& database, Ev
 
 Reservation& Reservations::add(Reservation reservation) {
   if (const Reservation* other = of_bench(reservation.bench)) {
-    throw http::Refusal(
-        http::Status::conflict, errors::bench_reserved,
-        fmt::format("{} has reserved {}{}. Ask them, or end it with `cellbench reserve --release {}`.",
-                    other->user, other->bench, other->note.empty() ? "" : " (" + other->note + ")",
-                    other->id));
+    http::refuse(http::Status::conflict, errors::bench_reserved,
+                 "{} has reserved {}{}. Ask them, or end it with `cellbench reserve --release {}`.",
+                 other->user, other->bench, other->note.empty() ? "" : " (" + other->note + ")", other->id);
   }
   reservation.until_ms = loop_.wall_ms() + reservation.lease_ms;
   reservation.lease.renew(loop_.instant_of(reservation.until_ms));
@@ -90,8 +88,8 @@ Json Reservations::remove(std::int64_t id, const std::string& reason) {
 Reservation& Reservations::at(std::int64_t id) {
   const auto found = all_.find(id);
   if (found != all_.end()) return found->second;
-  throw http::Refusal(http::Status::not_found, errors::reservation_ended,
-                      fmt::format("there is no reservation {}. It has ended, or never was.", id));
+  http::refuse(http::Status::not_found, errors::reservation_ended,
+               "there is no reservation {}. It has ended, or never was.", id);
 }
 
 Reservation* Reservations::of_bench(const std::string& bench) {

@@ -13,7 +13,7 @@ constexpr const char* report_policy =
     "img-src data:; frame-ancestors 'self'";
 
 /// Sizes by name.
-std::map<std::string, std::uintmax_t> result_files_of(const Context& context, const http::Request& request) {
+std::map<std::string, std::uintmax_t> result_files_of(const Context& context, const Request& request) {
   std::map<std::string, std::uintmax_t> files;
   std::error_code absent;
   const JobId id = context.scheduler.job(request.integer("id")).id;
@@ -35,12 +35,12 @@ std::string media_type_of(const std::filesystem::path& name) {
   return found == types.end() ? "application/octet-stream" : found->second;
 }
 
-http::Response result_file(const Context& context, const http::Request& request) {
+Response result_file(const Context& context, const Request& request) {
   const std::string name = request.parameter("name");
   if (!result_files_of(context, request).contains(name)) {
-    throw http::Refusal(http::Status::not_found, errors::not_found, "the job has no such file.");
+    http::refuse(http::Status::not_found, errors::not_found, "the job has no such file.");
   }
-  http::Response response = http::Response::of(media_type_of(name), "");
+  Response response = Response::of(media_type_of(name), "");
   response.file = context.settings.folder_of(request.integer("id")) / name;
   if (name.ends_with(".html")) response.headers["Content-Security-Policy"] = report_policy;
   return response;
@@ -54,7 +54,7 @@ Json series_json(const store::Row& row) {
                        {"unit", row[4].text()}});
 }
 
-http::Response list_trends(const Context& context, const http::Request& request) {
+Response list_trends(const Context& context, const Request& request) {
   Json list = Json::array();
   for (const store::Row& row :
        context.database.query("SELECT id, scenario, step, metric, unit FROM series WHERE id > ? AND ? IN "
@@ -62,15 +62,14 @@ http::Response list_trends(const Context& context, const http::Request& request)
                               {request.integer("after"), request.parameter("scenario"), trend_rows_max})) {
     list.add(series_json(row));
   }
-  return http::Response::json(list);
+  return Response::json(list);
 }
 
-http::Response trend_of(const Context& context, const http::Request& request) {
+Response trend_of(const Context& context, const Request& request) {
   const std::int64_t id = request.integer("id");
   const auto series =
       context.database.query("SELECT id, scenario, step, metric, unit FROM series WHERE id = ?", {id});
-  if (series.empty())
-    throw http::Refusal(http::Status::not_found, errors::not_found, "there is no such trend.");
+  if (series.empty()) http::refuse(http::Status::not_found, errors::not_found, "there is no such trend.");
   const std::vector<store::Row> rows = context.database.query(
       "SELECT summary, job, ended_ms, bench, source, verdict FROM figures CROSS JOIN jobs ON jobs.id = job "
       "WHERE series = ? AND ? IN ('', bench) AND ? IN ('', source) ORDER BY job DESC LIMIT ?",
@@ -86,58 +85,46 @@ http::Response trend_of(const Context& context, const http::Request& request) {
     point.add("source", row->at(4).text());
     point.add("verdict", row->at(5).text());
   }
-  return http::Response::json(trend);
+  return Response::json(trend);
 }
 
 }  // namespace
 
-Service results_service() {
-  return [](Context& context) {
-    using http::Access;
-    using http::Request;
-    const http::Parameter id{"id", "integer", "The job."};
-    context.route({.method = "GET",
-                   .path = "/v1/jobs/{id}/files",
-                   .access = Access::read,
-                   .name = "listFiles",
-                   .summary = "The files of the job's result folder. They are whole once the job has ended.",
-                   .parameters = {id},
-                   .gives = "Files",
-                   .handler = [&context](const Request& request) {
-                     Json list = Json::array();
-                     for (const auto& [name, size] : result_files_of(context, request))
-                       list.add(Json::object({{"name", name}, {"size", size}}));
-                     return http::Response::json(list);
-                   }});
-    context.route({.method = "GET",
-                   .path = "/v1/jobs/{id}/files/{name}",
-                   .access = Access::read,
-                   .name = "getFile",
-                   .summary = "One of those files.",
-                   .parameters = {id, {"name", "string", "Such as report.html."}},
-                   .gives = "*/*",
-                   .handler = [&context](const Request& request) { return result_file(context, request); }});
-    context.route({.method = "GET",
-                   .path = "/v1/trends",
-                   .access = Access::read,
-                   .name = "listTrends",
-                   .summary = "Up to 1000 of the metrics that stored jobs have reported, by rising id.",
-                   .parameters = {{"scenario", "string", "Only this scenario's."},
-                                  {"after", "integer", "Only those with a higher id, for the next page."}},
-                   .gives = "Trends",
-                   .handler = [&context](const Request& request) { return list_trends(context, request); }});
-    context.route({.method = "GET",
-                   .path = "/v1/trends/{id}",
-                   .access = Access::read,
-                   .name = "getTrend",
-                   .summary = "One metric's statistics in the newest jobs that have it, the oldest first.",
-                   .parameters = {{"id", "integer", "The trend."},
-                                  {"bench", "string", "Only from this bench."},
-                                  {"source", "string", "Only from this source, such as hardware."},
-                                  {"limit", "integer", "At most this many jobs: 1 to 1000, by default 200."}},
-                   .gives = "Trend",
-                   .handler = [&context](const Request& request) { return trend_of(context, request); }});
-  };
+void add_results_service(Context& context) {
+  const http::Parameter id{"id", "integer", "The job."};
+  context.get({.path = "/v1/jobs/{id}/files",
+               .name = "listFiles",
+               .summary = "The files of the job's result folder. They are whole once the job has ended.",
+               .parameters = {id},
+               .gives = "Files",
+               .handler = [&context](const Request& request) {
+                 Json list = Json::array();
+                 for (const auto& [name, size] : result_files_of(context, request))
+                   list.add(Json::object({{"name", name}, {"size", size}}));
+                 return Response::json(list);
+               }});
+  context.get({.path = "/v1/jobs/{id}/files/{name}",
+               .name = "getFile",
+               .summary = "One of those files.",
+               .parameters = {id, {"name", "string", "Such as report.html."}},
+               .gives = "*/*",
+               .handler = [&context](const Request& request) { return result_file(context, request); }});
+  context.get({.path = "/v1/trends",
+               .name = "listTrends",
+               .summary = "Up to 1000 of the metrics that stored jobs have reported, by rising id.",
+               .parameters = {{"scenario", "string", "Only this scenario's."},
+                              {"after", "integer", "Only those with a higher id, for the next page."}},
+               .gives = "Trends",
+               .handler = [&context](const Request& request) { return list_trends(context, request); }});
+  context.get({.path = "/v1/trends/{id}",
+               .name = "getTrend",
+               .summary = "One metric's statistics in the newest jobs that have it, the oldest first.",
+               .parameters = {{"id", "integer", "The trend."},
+                              {"bench", "string", "Only from this bench."},
+                              {"source", "string", "Only from this source, such as hardware."},
+                              {"limit", "integer", "At most this many jobs: 1 to 1000, by default 200."}},
+               .gives = "Trend",
+               .handler = [&context](const Request& request) { return trend_of(context, request); }});
 }
 
 }  // namespace cellbench::server

@@ -19,7 +19,7 @@ Instant after_ms(Instant now, std::int64_t limit_ms) {
 }
 
 bool may_run_on(const Job& job, const Slot& slot) {
-  return std::find(job.candidates.begin(), job.candidates.end(), slot.plan().name) != job.candidates.end();
+  return std::ranges::count(job.candidates, slot.plan().name) != 0;
 }
 
 }  // namespace
@@ -66,7 +66,7 @@ void Scheduler::recover() {
   }
   for (const Job& job : store_.list({.state = JobState::queued, .limit = INT64_MAX})) {
     take_up(job);
-    if (std::none_of(slots_.begin(), slots_.end(), [&](const Slot& slot) { return may_run_on(job, slot); })) {
+    if (std::ranges::none_of(slots_, [&](const Slot& slot) { return may_run_on(job, slot); })) {
       end(job.id, Outcome::failed(
                       Error(errors::no_bench_fits, "the server has restarted without the job's benches.")));
     } else if (job.reservation != 0 && !reservations_.all().contains(job.reservation)) {
@@ -77,11 +77,10 @@ void Scheduler::recover() {
 }
 
 Job Scheduler::submit(Job job, const std::string& spec) {
-  if (shut_down_)
-    throw http::Refusal(http::Status::unavailable, errors::server_stopped, "the server is stopping.");
+  if (shut_down_) http::refuse(http::Status::unavailable, errors::server_stopped, "the server is stopping.");
   if (queue_.size() >= settings_.queued_max) {
-    throw http::Refusal(http::Status::too_many_requests, errors::too_many_requests,
-                        fmt::format("the queue is full, with {} jobs. Try again later.", queue_.size()));
+    http::refuse(http::Status::too_many_requests, errors::too_many_requests,
+                 "the queue is full, with {} jobs. Try again later.", queue_.size());
   }
   if (job.reservation != 0) reservations_.at(job.reservation);
   job.submitted_ms = loop_.wall_ms();
@@ -95,7 +94,7 @@ Job Scheduler::submit(Job job, const std::string& spec) {
 Job Scheduler::job(JobId id) const {
   if (const auto open = open_.find(id); open != open_.end()) return open->second.job;
   if (std::optional<Job> stored = store_.find(id)) return *stored;
-  throw http::Refusal(http::Status::not_found, errors::not_found, fmt::format("there is no job {}.", id));
+  http::refuse(http::Status::not_found, errors::not_found, "there is no job {}.", id);
 }
 
 void Scheduler::stop(JobId id, const Outcome& reason, bool force) {
@@ -144,8 +143,7 @@ Json Scheduler::release(std::int64_t reservation, const std::string& reason) {
 
 void Scheduler::check(const std::string& bench) {
   Slot* slot = slot_named(bench);
-  if (slot == nullptr)
-    throw http::Refusal(http::Status::not_found, errors::not_found, "there is no such bench.");
+  if (slot == nullptr) http::refuse(http::Status::not_found, errors::not_found, "there is no such bench.");
   slot->suspect();
   dispatch();
 }
@@ -178,14 +176,13 @@ void Scheduler::tick() {
 }
 
 Slot* Scheduler::slot_named(const std::string& name) {
-  const auto found =
-      std::find_if(slots_.begin(), slots_.end(), [&](const Slot& slot) { return slot.plan().name == name; });
+  const auto found = std::ranges::find_if(slots_, [&](const Slot& slot) { return slot.plan().name == name; });
   return found == slots_.end() ? nullptr : &*found;
 }
 
 bool Scheduler::must_take_turns(const Slot& slot) const {
   const std::string& lock = slot.plan().shared_lock;
-  return !lock.empty() && std::any_of(slots_.begin(), slots_.end(), [&](const Slot& other) {
+  return !lock.empty() && std::ranges::any_of(slots_, [&](const Slot& other) {
     if (&other == &slot || other.plan().shared_lock != lock) return false;
     const Reservation* reservation = reservations_.of_bench(other.plan().name);
     return other.has_worker() || (reservation != nullptr && reservation->granted);
@@ -202,7 +199,7 @@ void Scheduler::dispatch() {
   }
   if (!shut_down_) start_jobs();
   announce_benches();
-  if (shut_down_ && std::all_of(slots_.begin(), slots_.end(), std::mem_fn(&Slot::is_settled))) shut_down_();
+  if (shut_down_ && std::ranges::all_of(slots_, &Slot::is_settled)) shut_down_();
 }
 
 void Scheduler::start_jobs() {
@@ -215,7 +212,7 @@ void Scheduler::start_jobs() {
   }
   for (auto place = queue_.begin(); place != queue_.end() && !offers.empty();) {
     Job& job = open_.at(place++->second).job;
-    const auto offer = std::find_if(offers.begin(), offers.end(), [&](const auto& each) {
+    const auto offer = std::ranges::find_if(offers, [&](const auto& each) {
       return each.second == job.reservation && may_run_on(job, *each.first) && !must_take_turns(*each.first);
     });
     if (offer == offers.end()) continue;

@@ -25,7 +25,9 @@ void MetricsPage::value(double number, const Labels& labels) {
   text_ += fmt::format(" {}\n", number);
 }
 
-void Context::route(http::Route route) {
+void Context::route(const char* method, http::Access access, http::Route route) {
+  route.method = method;
+  route.access = access;
   if (route.access == http::Access::open && route.method != "GET") {
     throw std::logic_error(route.path + " may change something, so it cannot be open");
   }

@@ -1,4 +1,4 @@
-// A service is one file, NAME_service.cpp, that defines `Service NAME_service()`, and daemon.cpp lists it.
+// A service is one file, NAME_service.cpp, that defines `add_NAME_service`, and daemon.cpp calls it.
 // Its routes pass the same gate as all others, and appear in the OpenAPI description.
 #pragma once
 
@@ -11,6 +11,9 @@
 #include "daemon/service/server/scheduler.hpp"
 
 namespace cellbench::server {
+
+using http::Request;
+using http::Response;
 
 /// Prometheus's text format.
 class MetricsPage {
@@ -45,15 +48,18 @@ struct Context {
   std::vector<std::function<void(MetricsPage&)>> metrics;
 
   /// Adds a route. Only one that is a GET may be open to all.
-  void route(http::Route route);
+  void route(const char* method, http::Access access, http::Route route);
+  /// These add a route that needs read access for GET, and run access otherwise.
+  void get(http::Route added) { route("GET", http::Access::read, std::move(added)); }
+  void post(http::Route added) { route("POST", http::Access::run, std::move(added)); }
+  void remove(http::Route added) { route("DELETE", http::Access::run, std::move(added)); }
   /// Adds the members of a JSON object to `schemas`.
   void add_schemas(std::string_view text);
 };
 
-/// Runs once before the daemon listens, to add routes, tables, timers and listeners.
-using Service = std::function<void(Context&)>;
-
-Service acquisition_service(), benches_service(), jobs_service(), results_service(), status_service(),
-    submission_service(), web_service();
+/// Each runs once before the daemon listens, to add routes, tables, timers and listeners.
+void add_acquisition_service(Context&), add_benches_service(Context&), add_jobs_service(Context&),
+    add_results_service(Context&), add_status_service(Context&), add_submission_service(Context&),
+    add_web_service(Context&);
 
 }  // namespace cellbench::server

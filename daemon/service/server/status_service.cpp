@@ -9,7 +9,7 @@ namespace {
 /// Jobs that ended since the start, by state and verdict.
 using EndedCounts = std::map<std::pair<std::string, std::string>, double>;
 
-Json status_of(const Context& context, const http::Request& request) {
+Json status_of(const Context& context, const Request& request) {
   return Json::object({{"version", version()},
                        {"user", request.user},
                        {"access", access_name(context.gate.access_of(request))},
@@ -18,9 +18,8 @@ Json status_of(const Context& context, const http::Request& request) {
                        {"retention", retention_policy(context.settings)}});
 }
 
-http::Response status_with_cookie(const Context& context, const http::Request& request,
-                                  const std::string& cookie) {
-  http::Response response = http::Response::json(status_of(context, request));
+Response status_with_cookie(const Context& context, const Request& request, const std::string& cookie) {
+  Response response = Response::json(status_of(context, request));
   response.headers["Set-Cookie"] = cookie;
   return response;
 }
@@ -70,77 +69,61 @@ void count_ended_jobs(Context& context) {
 
 }  // namespace
 
-Service status_service() {
-  return [](Context& context) {
-    using http::Access;
-    using http::Request;
-    using http::Response;
-    count_ended_jobs(context);
-    context.route({.method = "GET",
-                   .path = "/v1/status",
-                   .access = Access::read,
-                   .name = "getStatus",
-                   .summary = "The server's version, queue length and retention policy, and who is asking.",
-                   .gives = "Status",
-                   .handler = [&context](const Request& request) {
-                     return Response::json(status_of(context, request));
-                   }});
-    context.route({.method = "GET",
-                   .path = "/v1/openapi.json",
-                   .access = Access::read,
-                   .name = "getDescription",
-                   .summary = "This description.",
-                   .gives = "application/json",
-                   .handler = [&context](const Request&) {
-                     const Json info = Json::object({{"title", "cellbench"}, {"version", version()}});
-                     return Response::json(http::openapi(context.http.routes(), info, context.schemas));
-                   }});
-    context.route({.method = "GET",
-                   .path = "/v1/events",
-                   .access = Access::read,
-                   .name = "followAll",
-                   .summary = "Every bench as it is, and then every event.",
-                   .gives = "text/event-stream",
-                   .handler = [&context](const Request& request) {
-                     return context.events.stream(request, {}, [&context](http::Stream& stream) {
-                       const Json benches = context.scheduler.benches();
-                       for (const Json& bench : benches.items())
-                         stream.write(http::event_text("bench", bench.dump()));
-                     });
-                   }});
-    for (const auto& [path, name] :
-         {std::pair("/v1/metrics", "getMetrics"), std::pair("/metrics", "scrape")}) {
-      context.route({.method = "GET",
-                     .path = path,
-                     .access = Access::read,
-                     .name = name,
-                     .summary = "Metrics for Prometheus.",
-                     .gives = "text/plain",
-                     .handler = [&context](const Request&) {
-                       MetricsPage page;
-                       for (const auto& add : context.metrics) add(page);
-                       return Response::of("text/plain; version=0.0.4; charset=utf-8", page.text());
-                     }});
-    }
-    context.route({.method = "POST",
-                   .path = "/v1/session",
-                   .access = Access::read,
-                   .name = "openSession",
-                   .summary = "Give a browser a cookie for 12 hours, which serves for GET requests only.",
-                   .gives = "Status",
-                   .handler = [&context](const Request& request) {
-                     return status_with_cookie(context, request, context.gate.open_session(request));
-                   }});
-    context.route({.method = "DELETE",
-                   .path = "/v1/session",
-                   .access = Access::read,
-                   .name = "closeSession",
-                   .summary = "End that cookie.",
-                   .gives = "Status",
-                   .handler = [&context](const Request& request) {
-                     return status_with_cookie(context, request, context.gate.close_session(request));
-                   }});
-  };
+void add_status_service(Context& context) {
+  count_ended_jobs(context);
+  context.get({.path = "/v1/status",
+               .name = "getStatus",
+               .summary = "The server's version, queue length and retention policy, and who is asking.",
+               .gives = "Status",
+               .handler = [&context](const Request& request) {
+                 return Response::json(status_of(context, request));
+               }});
+  context.get({.path = "/v1/openapi.json",
+               .name = "getDescription",
+               .summary = "This description.",
+               .gives = "application/json",
+               .handler = [&context](const Request&) {
+                 const Json info = Json::object({{"title", "cellbench"}, {"version", version()}});
+                 return Response::json(http::openapi(context.http.routes(), info, context.schemas));
+               }});
+  context.get({.path = "/v1/events",
+               .name = "followAll",
+               .summary = "Every bench as it is, and then every event.",
+               .gives = "text/event-stream",
+               .handler = [&context](const Request& request) {
+                 return context.events.stream(request, {}, [&context](http::Stream& stream) {
+                   const Json benches = context.scheduler.benches();
+                   for (const Json& bench : benches.items())
+                     stream.write(http::event_text("bench", bench.dump()));
+                 });
+               }});
+  for (const auto& [path, name] : {std::pair("/v1/metrics", "getMetrics"), std::pair("/metrics", "scrape")}) {
+    context.get({.path = path,
+                 .name = name,
+                 .summary = "Metrics for Prometheus.",
+                 .gives = "text/plain",
+                 .handler = [&context](const Request&) {
+                   MetricsPage page;
+                   for (const auto& add : context.metrics) add(page);
+                   return Response::of("text/plain; version=0.0.4; charset=utf-8", page.text());
+                 }});
+  }
+  context.route("POST", http::Access::read,
+                {.path = "/v1/session",
+                 .name = "openSession",
+                 .summary = "Give a browser a cookie for 12 hours, which serves for GET requests only.",
+                 .gives = "Status",
+                 .handler = [&context](const Request& request) {
+                   return status_with_cookie(context, request, context.gate.open_session(request));
+                 }});
+  context.route("DELETE", http::Access::read,
+                {.path = "/v1/session",
+                 .name = "closeSession",
+                 .summary = "End that cookie.",
+                 .gives = "Status",
+                 .handler = [&context](const Request& request) {
+                   return status_with_cookie(context, request, context.gate.close_session(request));
+                 }});
 }
 
 }  // namespace cellbench::server

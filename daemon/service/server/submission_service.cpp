@@ -10,7 +10,7 @@ namespace {
 constexpr std::size_t submitted_name_max = 256;
 constexpr std::size_t submitted_requirements_max = 64;
 
-std::string idempotency_key(const http::Request& request) {
+std::string idempotency_key(const Request& request) {
   std::string key = request.header("idempotency-key");
   if (key.size() > submitted_name_max)
     fail(errors::bad_request, "an Idempotency-Key has at most {} bytes.", submitted_name_max);
@@ -30,7 +30,7 @@ struct CheckedJob {
 
 using ReservedBenches = std::map<std::int64_t, std::string>;
 
-CheckedJob check_submission(const Context& context, ScenarioLibrary& library, const http::Request& request,
+CheckedJob check_submission(const Context& context, ScenarioLibrary& library, const Request& request,
                             const ReservedBenches& reserved) {
   const Json body = request.json();
   JobSpec spec = JobSpec::read(body, {"shipped", "name", "priority", "bench", "requires", "reservation",
@@ -63,66 +63,58 @@ CheckedJob check_submission(const Context& context, ScenarioLibrary& library, co
   return {job, spec.json().dump()};
 }
 
-http::Response accept_job(Context& context, const CheckedJob& checked) {
+Response accept_job(Context& context, const CheckedJob& checked) {
   const Job& job = checked.job;
   if (const std::optional<Job> earlier = context.jobs.find_by_key(job.user, job.key)) {
-    if (earlier->digest == job.digest) return http::Response::json(earlier->json());
-    throw http::Refusal(
-        http::Status::unprocessable, errors::key_reused,
-        fmt::format("job {} was submitted with the same key and other content. Use a new key.", earlier->id));
+    if (earlier->digest == job.digest) return Response::json(earlier->json());
+    http::refuse(http::Status::unprocessable, errors::key_reused,
+                 "job {} was submitted with the same key and other content. Use a new key.", earlier->id);
   }
   if (job.reservation != 0 && context.reservations.at(job.reservation).user != job.user) {
-    throw http::Refusal(http::Status::forbidden, errors::forbidden,
-                        fmt::format("reservation {} belongs to {}.", job.reservation,
-                                    context.reservations.at(job.reservation).user));
+    http::refuse(http::Status::forbidden, errors::forbidden, "reservation {} belongs to {}.", job.reservation,
+                 context.reservations.at(job.reservation).user);
   }
   try {
-    return http::Response::json(context.scheduler.submit(job, checked.spec).json(), http::Status::created);
+    return Response::json(context.scheduler.submit(job, checked.spec).json(), http::Status::created);
   } catch (const Error& error) {
     if (error.code() != errors::store_full) throw;
-    throw http::Refusal(http::Status::insufficient_storage, error.code(), error.what());
+    http::refuse(http::Status::insufficient_storage, error.code(), "{}", error.what());
   }
 }
 
 }  // namespace
 
-Service submission_service() {
-  return [](Context& context) {
-    const auto library =
-        std::make_shared<ScenarioLibrary>(*context.settings.catalogue, context.settings.scenarios);
-    context.route(
-        {.method = "POST",
-         .path = "/v1/jobs",
-         .access = http::Access::run,
-         .name = "submitJob",
-         .summary =
-             "Check scenarios and queue them as one job. A repeat with the same key gives that job, and 200.",
-         .parameters = {{"Idempotency-Key", "string", "Unique among this user's stored jobs.", true}},
-         .takes = "Submission",
-         .gives = "Job",
-         .creates = true,
-         .body_max = submission_bytes_max,
-         .handler = [&context, library](const http::Request& request) {
-           ReservedBenches reserved;
-           for (const auto& [id, reservation] : context.reservations.all()) reserved[id] = reservation.bench;
-           return http::Response{.work = [&context, library, request, reserved]() -> http::Response::Sequel {
-             return [&context, checked = check_submission(context, *library, request, reserved)] {
-               return accept_job(context, checked);
-             };
-           }};
-         }});
-    context.route({.method = "GET",
-                   .path = "/v1/scenarios",
-                   .access = http::Access::read,
-                   .name = "listScenarios",
-                   .summary = "The scenarios that the server offers, for a submission's `shipped`.",
-                   .gives = "Scenarios",
-                   .handler = [library](const http::Request&) {
-                     return http::Response{.work = [library]() -> http::Response::Sequel {
-                       return [list = library->list()] { return http::Response::json(list); };
-                     }};
-                   }});
-  };
+void add_submission_service(Context& context) {
+  const auto library =
+      std::make_shared<ScenarioLibrary>(*context.settings.catalogue, context.settings.scenarios);
+  context.post(
+      {.path = "/v1/jobs",
+       .name = "submitJob",
+       .summary =
+           "Check scenarios and queue them as one job. A repeat with the same key gives that job, and 200.",
+       .parameters = {{"Idempotency-Key", "string", "Unique among this user's stored jobs.", true}},
+       .takes = "Submission",
+       .gives = "Job",
+       .creates = true,
+       .body_max = submission_bytes_max,
+       .handler = [&context, library](const Request& request) {
+         ReservedBenches reserved;
+         for (const auto& [id, reservation] : context.reservations.all()) reserved[id] = reservation.bench;
+         return Response{.work = [&context, library, request, reserved]() -> Response::Sequel {
+           return [&context, checked = check_submission(context, *library, request, reserved)] {
+             return accept_job(context, checked);
+           };
+         }};
+       }});
+  context.get({.path = "/v1/scenarios",
+               .name = "listScenarios",
+               .summary = "The scenarios that the server offers, for a submission's `shipped`.",
+               .gives = "Scenarios",
+               .handler = [library](const Request&) {
+                 return Response{.work = [library]() -> Response::Sequel {
+                   return [list = library->list()] { return Response::json(list); };
+                 }};
+               }});
 }
 
 }  // namespace cellbench::server

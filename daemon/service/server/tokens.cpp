@@ -4,6 +4,7 @@
 #include <cctype>
 
 #include "daemon/service/server/encoding.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::server {
 namespace {
@@ -28,7 +29,7 @@ std::string Tokens::create(const std::string& name, http::Access access) {
     return std::isalnum(letter) != 0 ||
            std::string_view("._-@").find(static_cast<char>(letter)) != std::string_view::npos;
   };
-  if (name.empty() || name.size() > token_name_max || !std::all_of(name.begin(), name.end(), is_plain)) {
+  if (name.empty() || name.size() > token_name_max || !std::ranges::all_of(name, is_plain)) {
     fail(errors::bad_usage, "a token's name has 1 to {} letters, digits and . _ - @", token_name_max);
   }
   std::string secret = "cellbench_" + new_secret();
@@ -46,12 +47,7 @@ void Tokens::revoke(const std::string& name) {
 }
 
 std::vector<Token> Tokens::list() const {
-  std::vector<Token> all;
-  for (const store::Row& row :
-       database_.query("SELECT name, access, created_ms, hash FROM tokens ORDER BY name")) {
-    all.push_back(token_of(row));
-  }
-  return all;
+  return mapped(database_.query("SELECT name, access, created_ms, hash FROM tokens ORDER BY name"), token_of);
 }
 
 std::optional<Token> Tokens::find(const std::string& hash) const {

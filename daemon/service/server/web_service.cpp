@@ -23,15 +23,12 @@ http::Response web_file_response(const web::File& file) {
 
 }  // namespace
 
-Service web_service() {
-  return [](Context& context) {
-    for (const web::File& file : web::files()) {
-      context.route({.method = "GET",
-                     .path = file.name == "index.html" ? "/" : "/web/" + std::string(file.name),
-                     .access = http::Access::open,
-                     .handler = [file](const http::Request&) { return web_file_response(file); }});
-    }
-  };
+void add_web_service(Context& context) {
+  for (const web::File& file : web::files()) {
+    context.route("GET", http::Access::open,
+                  {.path = file.name == "index.html" ? "/" : "/web/" + std::string(file.name),
+                   .handler = [file](const http::Request&) { return web_file_response(file); }});
+  }
 }
 
 }  // namespace cellbench::server

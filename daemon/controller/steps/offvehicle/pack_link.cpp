@@ -1,7 +1,5 @@
 #include "daemon/controller/steps/offvehicle/pack_link.hpp"
 
-#include <algorithm>
-
 #include "hil_adapters/chips/ntag5/harvesting.hpp"
 
 namespace cellbench::steps {

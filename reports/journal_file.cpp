@@ -6,7 +6,6 @@
 
 #include <cerrno>
 #include <csignal>
-#include <cstring>
 
 #include "hil_adapters/base/log.hpp"
 #include "reports/folder.hpp"
@@ -18,25 +17,13 @@ constexpr Duration flush_interval = 100ms;
 constexpr Duration sync_interval = 1s;
 constexpr std::size_t buffered_bytes_max = std::size_t{256} << 10;
 
-Error journal_write_error(const std::filesystem::path& path, int number) {
-  return {errors::write_failed,
-          fmt::format("cannot write {}: {}. Check the folder, its permissions and the free space.",
-                      path.string(), std::strerror(number))};
-}
-
-/// Makes a new file's name last through a power cut, where the file system can.
-void sync_folder_of(const std::filesystem::path& path) {
-  const Descriptor folder(open((path.parent_path() / ".").c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  if (folder) fsync(folder.get());
-}
-
 }  // namespace
 
 JournalFile::JournalFile(std::filesystem::path path)
     : path_(std::move(path)),
       file_(open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_APPEND | O_CLOEXEC, 0666)) {
   if (!file_) {
-    if (errno != EEXIST) throw journal_write_error(path_, errno);
+    if (errno != EEXIST) throw write_error(path_, errno);
     fail(errors::results_exist, "{} exists: another run has used this folder. Choose another with --out.",
          path_.string());
   }
@@ -98,7 +85,7 @@ void JournalFile::sync_written() {
   if (!std::exchange(unsynced_, false)) return;
   lock.unlock();
   if (fdatasync(file_.get()) == 0) return;
-  const Error error = journal_write_error(path_, errno);
+  const Error error = write_error(path_, errno);
   lock.lock();
   if (failure_) return;
   failure_ = error;

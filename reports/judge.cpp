@@ -4,7 +4,6 @@
 #include <cmath>
 #include <csignal>
 
-#include "reports/limits.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::reports {

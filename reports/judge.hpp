@@ -37,6 +37,7 @@ class Judge {
   bool began() const { return phase_ != Phase::before; }
   bool ended() const { return phase_ == Phase::after; }
   RunResult& result() { return run_; }
+  const RunResult& result() const { return run_; }
 
  private:
   enum class Phase { before, run, scenario, step, after };

@@ -1,4 +1,4 @@
-#include "reports/limits.hpp"
+#include "reports/statistics.hpp"
 
 #include <limits>
 

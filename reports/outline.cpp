@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
 
@@ -120,11 +121,9 @@ Outline::Outline(const RunResult& run) : sections(sections_of(run)) {
 }
 
 std::vector<std::string> describe_metrics(const Row& row) {
+  if (const StepResult* step = row.only())
+    return mapped(step->metrics, [](const MetricResult& metric) { return describe(metric); });
   std::vector<std::string> lines;
-  if (const StepResult* step = row.only()) {
-    for (const MetricResult& metric : step->metrics) lines.push_back(describe(metric));
-    return lines;
-  }
   std::map<std::string_view, std::pair<const MetricResult*, const MetricResult*>> extremes;
   for (const StepResult* step : row.steps) {
     for (const MetricResult& metric : step->metrics) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "hil_adapters/base/ranges.hpp"
+
 namespace cellbench::reports {
 namespace {
 
@@ -93,11 +95,10 @@ std::string implied_key(const StepResult& step) {
   const std::string& name = step.info.name;
   if (name == "measure")
     return has_samples_of(step, "sample_time") && !has_samples_of(step, "pressure") ? "sample" : "";
-  if (name != "read_sram") return std::find(phases.begin(), phases.end(), name) != phases.end() ? name : "";
-  const bool whole =
-      std::any_of(step.info.arguments.begin(), step.info.arguments.end(), [](const auto& argument) {
-        return argument.first == "bytes" && (argument.second == "256" || argument.second == "256 B");
-      });
+  if (name != "read_sram") return std::ranges::find(phases, name) != phases.end() ? name : "";
+  const bool whole = std::ranges::any_of(step.info.arguments, [](const auto& argument) {
+    return argument.first == "bytes" && (argument.second == "256" || argument.second == "256 B");
+  });
   if (!whole) return "";
   const MetricResult* transfers = step.metric("transfer_time");
   return transfers != nullptr && transfers->summary.n > 1 ? "transfer_time=read_sram" : "read_sram";
@@ -121,10 +122,8 @@ std::vector<Reference> references_of(const StepResult& step) {
     const std::size_t sign = entry.find('=');
     const bool names_metric = sign != std::string::npos;
     const std::string key = names_metric ? entry.substr(sign + 1) : entry;
-    for (const PublishedFigure& figure : published_figures) {
-      if (figure.key != key) continue;
-      references.push_back({&figure, names_metric ? entry.substr(0, sign) : std::string(figure.metric)});
-    }
+    if (const PublishedFigure* figure = find_item(published_figures, key, &PublishedFigure::key))
+      references.push_back({figure, names_metric ? entry.substr(0, sign) : std::string(figure->metric)});
   }
   return references;
 }
@@ -148,17 +147,14 @@ std::string citation_of(const PublishedFigure& figure) {
 }
 
 std::string Bibliography::cite(const PublishedFigure& figure) {
-  if (std::find(cited_.begin(), cited_.end(), figure.publication) == cited_.end())
-    cited_.push_back(figure.publication);
+  if (std::ranges::find(cited_, figure.publication) == cited_.end()) cited_.push_back(figure.publication);
   return fmt::format("{} [{}]", to_string(figure), figure.publication->number);
 }
 
 std::vector<std::string> Bibliography::entries() const {
-  std::vector<std::string> entries;
-  entries.reserve(cited_.size());
-  for (const Publication* cited : cited_)
-    entries.push_back(fmt::format("[{}] {}", cited->number, cited->citation));
-  std::sort(entries.begin(), entries.end());
+  auto entries =
+      mapped(cited_, [](auto* cited) { return fmt::format("[{}] {}", cited->number, cited->citation); });
+  std::ranges::sort(entries);
   return entries;
 }
 

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <filesystem>
-#include <memory>
+#include <map>
 #include <optional>
 #include <string>
 
-#include "reports/results.hpp"
+#include "reports/journal_writer.hpp"
+#include "reports/judge.hpp"
 
 namespace cellbench::reports {
 
@@ -17,16 +18,15 @@ namespace cellbench::reports {
 class Recorder {
  public:
   /// Keeps results in memory only.
-  Recorder();
+  Recorder() = default;
   /// Creates the journal in `folder`, which `prepare_output_folder` has made ready.
   explicit Recorder(const std::filesystem::path& folder);
-  ~Recorder();
 
   /// Where the journal is. Empty if results are kept in memory only.
-  const std::filesystem::path& folder() const;
+  const std::filesystem::path& folder() const { return folder_; }
 
   /// `observer` must outlive the run.
-  void add_observer(Observer& observer);
+  void add_observer(Observer& observer) { judge_.add_observer(observer); }
 
   void begin_run(RunInfo info);
   /// Adds to the bench's identity, or replaces the value of `key`. At any time during the run.
@@ -49,7 +49,7 @@ class Recorder {
   /// Goes to the open step, else the open scenario, else the run.
   void warn(const std::string& message);
   /// For observers only, and cheap enough for every iteration.
-  void progress(std::uint64_t done, std::uint64_t total);
+  void progress(std::uint64_t done, std::uint64_t total) { judge_.progress(done, total); }
   /// Returns when all so far is on disk: call it between saving a device's old state and changing it.
   void sync();
 
@@ -60,11 +60,16 @@ class Recorder {
   const RunResult& end_run(RunOutcome outcome);
 
   /// The results so far.
-  const RunResult& result() const;
+  const RunResult& result() const { return judge_.result(); }
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  void check_journal();
+
+  /// The judge sees each event first, so that one it refuses never reaches the journal.
+  Judge judge_;
+  std::filesystem::path folder_;
+  std::optional<JournalWriter> journal_;
+  std::map<std::pair<std::string, std::string>, OriginId> origins_{{{"", ""}, 0}};
 };
 
 }  // namespace cellbench::reports

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "hil_adapters/base/ranges.hpp"
+
 namespace cellbench::reports {
 
 std::string_view to_string(Verdict verdict) {
@@ -24,20 +26,14 @@ Better direction(const MetricResult& metric) {
   constexpr std::array<std::string_view, 3> energies{"uJ", "mJ", "J"};
   constexpr std::array<std::string_view, 6> rates{"Hz", "/s", "1/s", "samples/s", "B/s", "bit/s"};
   constexpr std::array<std::string_view, 4> mishaps{"missed", "retries", "errors", "round_trips"};
-  const auto is_unit = [&](std::string_view unit) { return metric.unit == unit; };
   const auto in_name = [&](std::string_view word) { return metric.name.find(word) != std::string::npos; };
-  if (nanoseconds_in(metric.unit) > 0 || std::any_of(energies.begin(), energies.end(), is_unit))
-    return Better::lower;
-  if (std::any_of(rates.begin(), rates.end(), is_unit)) return Better::higher;
-  return metric.unit.empty() && std::any_of(mishaps.begin(), mishaps.end(), in_name) ? Better::lower
-                                                                                     : Better::neither;
+  if (nanoseconds_in(metric.unit) > 0 || find_item(energies, metric.unit)) return Better::lower;
+  if (find_item(rates, metric.unit)) return Better::higher;
+  return metric.unit.empty() && std::ranges::any_of(mishaps, in_name) ? Better::lower : Better::neither;
 }
 
 const MetricResult* StepResult::metric(std::string_view name) const {
-  for (const MetricResult& candidate : metrics) {
-    if (candidate.name == name) return &candidate;
-  }
-  return nullptr;
+  return find_item(metrics, name, &MetricResult::name);
 }
 
 }  // namespace cellbench::reports

@@ -47,4 +47,7 @@ class Distribution {
   double squared_deviations_ = 0;
 };
 
+/// Checks `limit` against the `values` of `metric`. It fails if there are none, or if any was no number.
+LimitResult check_limit(const Limit& limit, const MetricResult& metric, Distribution& values);
+
 }  // namespace cellbench::reports

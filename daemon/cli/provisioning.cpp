@@ -5,7 +5,7 @@
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/files/encoding.hpp"
 #include "daemon/readout/bench/reader_device.hpp"
-#include "daemon/readout/bench/trust_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/base/files.hpp"
 
 namespace cellbench::cli {

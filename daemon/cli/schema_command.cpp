@@ -1,7 +1,10 @@
 #include "daemon/battery/model/cell_file.hpp"
 #include "daemon/cli/command.hpp"
 #include "daemon/cli/features.hpp"
-#include "reports/schema.hpp"
+
+namespace cellbench::embedded {
+std::string_view report_schema();
+}  // namespace cellbench::embedded
 
 namespace cellbench::cli {
 namespace {
@@ -10,7 +13,7 @@ std::string schema_of(const std::string& kind) {
   if (kind == "scenario") return engine::json_schema(catalogue());
   if (kind == "bench") return engine::bench_json_schema(catalogue());
   if (kind == "cell") return engine::json_schema(battery::cell_declaration());
-  if (kind == "report") return std::string(reports::report_schema());
+  if (kind == "report") return std::string(embedded::report_schema());
   fail(errors::bad_usage, "there is no schema '{}'. Ask for scenario, bench, cell or report.", kind);
 }
 

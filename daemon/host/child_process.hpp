@@ -51,8 +51,6 @@ class ChildProcess {
   explicit ChildProcess(Options options);
   /// This runs `body` in a copy of the process, which dies with it. The caller must have no other threads.
   ChildProcess(const std::function<void()>& body, const StartError& error);
-  ChildProcess(const ChildProcess&) = delete;
-  ChildProcess& operator=(const ChildProcess&) = delete;
   /// A process that still runs is killed. One that hangs in the kernel is given up after a second.
   ~ChildProcess();
 

@@ -4,21 +4,16 @@
 #include "daemon/readout/link.hpp"
 #include "daemon/readout/sequence.hpp"
 #include "daemon/readout/trust/authenticate.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::readout {
 namespace {
 
 std::string uid_list(const std::vector<Uid>& uids) {
   constexpr std::size_t most_shown = 16;
-  std::string text;
-  for (std::size_t i = 0; i < std::min(uids.size(), most_shown); ++i) {
-    text += (i == 0 ? "" : ", ") + uids[i].to_string();
-  }
+  const std::string text =
+      list_text(std::span(uids).first(std::min(uids.size(), most_shown)), &Uid::to_string);
   return uids.size() > most_shown ? fmt::format("{} and {} more", text, uids.size() - most_shown) : text;
-}
-
-bool has_uid(const std::vector<Uid>& uids, Uid uid) {
-  return std::find(uids.begin(), uids.end(), uid) != uids.end();
 }
 
 }  // namespace
@@ -66,11 +61,11 @@ DiscoveredTag Field::choose(std::optional<Uid> uid) const {
          uids.size(), uid_list(uids));
   }
   const Uid chosen = uid.value_or(uids.front());
-  if (!has_uid(uids, chosen)) {
+  if (!find_item(uids, chosen)) {
     fail(errors::no_tag, "Tag {} is not in the field. `discover` found {}.", chosen.to_string(),
          uid_list(uids));
   }
-  if (has_uid(tags_.duplicates, chosen)) {
+  if (find_item(tags_.duplicates, chosen)) {
     fail(errors::duplicate_uid, "Two tags answer as {}, so one is a copy. Take them out and test each alone.",
          chosen.to_string());
   }

@@ -13,7 +13,7 @@ constexpr Duration adapter_poll_interval = 100ms;
 constexpr int most_doublings = 6;
 
 bool is_one_of(const Error& error, std::initializer_list<ErrorCode> codes) {
-  return std::find(codes.begin(), codes.end(), error.code()) != codes.end();
+  return std::ranges::count(codes, error.code()) > 0;
 }
 
 /// The tag may well be powered and selected still. If it is not, the next attempt shows that.

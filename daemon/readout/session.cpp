@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <string>
 
 namespace cellbench::readout {
 namespace {
@@ -18,9 +17,8 @@ constexpr std::size_t to_sensor = 4;
 
 const iso15693::Inventory& Session::discover() {
   const iso15693::Inventory& found = field_.discover();
-  std::erase_if(tags_, [&](const auto& entry) {
-    return !std::binary_search(found.uids.begin(), found.uids.end(), entry.first);
-  });
+  std::erase_if(tags_,
+                [&](const auto& entry) { return !std::ranges::binary_search(found.uids, entry.first); });
   return found;
 }
 
@@ -162,8 +160,7 @@ Session::Stages& Session::stages(std::string_view step, std::optional<Uid> uid, 
   const bool restarted = held.authenticated && !held.authenticated->valid();
   const std::array present{held.authenticated && !restarted, held.powered.has_value(),
                            held.master.has_value(), held.sensor.has_value()};
-  const auto done =
-      static_cast<std::size_t>(std::find(present.begin(), present.end(), false) - present.begin());
+  const auto done = static_cast<std::size_t>(std::ranges::find(present, false) - present.begin());
   if (done >= count) return held;
 
   std::string missing;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 
 #include "daemon/traces/mpsse_reader.hpp"
 #include "daemon/traces/timeline.hpp"

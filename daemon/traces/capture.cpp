@@ -4,7 +4,6 @@
 #include <cstdio>
 #include <utility>
 
-#include "daemon/traces/capture_state.hpp"
 #include "daemon/traces/secrets.hpp"
 
 namespace cellbench::traces {
@@ -213,55 +212,36 @@ void check_capturable(const bench::BenchFile& file, std::string_view option) {
   }
 }
 
-Capture::Capture(const std::optional<std::string>& replay, StopFlag& stop)
-    : state_(std::make_unique<CaptureState>(stop)) {
-  if (replay) state_->player = Player::open(*replay, stop);
+Capture::Capture(const std::optional<std::string>& replay, StopFlag& stop) : state_(stop) {
+  if (replay) state_.player = Player::open(*replay, stop);
 }
-
-Capture::~Capture() = default;
-
-void Capture::trace(const std::filesystem::path& folder) { state_->tracer.emplace(folder); }
-
-void Capture::record(const std::filesystem::path& folder) {
-  state_->recording.emplace(folder / recording_name);
-}
-
-bool Capture::replaying() const { return state_->player != nullptr; }
-
-std::optional<std::uint64_t> Capture::recorded_seed() const {
-  return replaying() ? std::optional(state_->player->seed()) : std::nullopt;
-}
-
-void Capture::watch(reports::Recorder& recorder) { state_->watch(recorder); }
-
-void Capture::finish() { state_->finish(); }
 
 std::unique_ptr<bus::Clock> Capture::clock(bus::Clock& own) {
-  return std::make_unique<ClockTap>(*state_, own);
+  return std::make_unique<ClockTap>(state_, own);
 }
 
 void Capture::set_pins(const ftdi::SpiPins& pins) {
-  if (state_->tracer) state_->tracer->set_pins(pins);
+  if (state_.tracer) state_.tracer->set_pins(pins);
 }
 
 std::unique_ptr<bus::MpsseLink> Capture::link(Port port, const std::function<bus::MpsseLink&()>& open) {
-  return std::make_unique<LinkTap>(*state_, port, open);
+  return std::make_unique<LinkTap>(state_, port, open);
 }
 
 std::unique_ptr<RandomSource> Capture::random(std::unique_ptr<RandomSource> own) {
-  return std::make_unique<RandomTap>(*state_, std::move(own));
+  return std::make_unique<RandomTap>(state_, std::move(own));
 }
 
 std::unique_ptr<bus::SpiBus> Capture::spi(std::unique_ptr<bus::SpiBus> own) {
-  return std::make_unique<SpiTap>(*state_, std::move(own));
+  return std::make_unique<SpiTap>(state_, std::move(own));
 }
 
 std::unique_ptr<bus::I2cBus> Capture::i2c(std::unique_ptr<bus::I2cBus> own) {
-  return std::make_unique<I2cTap>(*state_, std::move(own));
+  return std::make_unique<I2cTap>(state_, std::move(own));
 }
 
 std::unique_ptr<iso15693::Transceiver> Capture::air(iso15693::Transceiver& own) {
-  return std::make_unique<AirTap>(*state_, own);
+  return std::make_unique<AirTap>(state_, own);
 }
 
 }  // namespace cellbench::traces

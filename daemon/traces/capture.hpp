@@ -10,6 +10,7 @@
 
 #include "daemon/engine/bench/bench_file.hpp"
 #include "daemon/engine/bench/tap.hpp"
+#include "daemon/traces/capture_state.hpp"
 #include "daemon/traces/mpsse_reader.hpp"
 #include "hil_adapters/bus/i2c.hpp"
 #include "hil_adapters/bus/spi.hpp"
@@ -20,8 +21,6 @@ namespace cellbench::traces {
 
 inline constexpr std::string_view recording_name = "adapter.rec";
 
-class CaptureState;
-
 /// Fails with `bad_usage` unless `option`, which is --trace, --record or --replay, works on this bench.
 void check_capturable(const bench::BenchFile& file, std::string_view option);
 
@@ -31,19 +30,20 @@ class Capture final : public bench::Tap {
  public:
   /// Checks all of the recording at `replay`, if there is one. Fails with `bad_recording`.
   Capture(const std::optional<std::string>& replay, StopFlag& stop);
-  ~Capture() override;
 
   // Each creates its files in `folder`, before the run.
-  void trace(const std::filesystem::path& folder);
-  void record(const std::filesystem::path& folder);
+  void trace(const std::filesystem::path& folder) { state_.tracer.emplace(folder); }
+  void record(const std::filesystem::path& folder) { state_.recording.emplace(folder / recording_name); }
 
-  bool replaying() const override;
+  bool replaying() const override { return state_.player != nullptr; }
   /// Empty unless it is replaying.
-  std::optional<std::uint64_t> recorded_seed() const;
+  std::optional<std::uint64_t> recorded_seed() const {
+    return replaying() ? std::optional(state_.player->seed()) : std::nullopt;
+  }
 
-  void watch(reports::Recorder& recorder) override;
+  void watch(reports::Recorder& recorder) override { state_.watch(recorder); }
   /// Fails with `write_failed` or `replay_diverged`.
-  void finish() override;
+  void finish() override { state_.finish(); }
 
   std::unique_ptr<bus::Clock> clock(bus::Clock& own) override;
   /// Tells the waveform which of the adapter's pins go to the reader.
@@ -57,7 +57,7 @@ class Capture final : public bench::Tap {
   std::unique_ptr<iso15693::Transceiver> air(iso15693::Transceiver& own);
 
  private:
-  std::unique_ptr<CaptureState> state_;
+  CaptureState state_;
 };
 
 }  // namespace cellbench::traces

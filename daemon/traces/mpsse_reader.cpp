@@ -1,7 +1,5 @@
 #include "daemon/traces/mpsse_reader.hpp"
 
-#include <algorithm>
-
 namespace cellbench::traces {
 namespace {
 

@@ -5,7 +5,6 @@
 #include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "daemon/traces/recording.hpp"
 #include "hil_adapters/base/stop.hpp"

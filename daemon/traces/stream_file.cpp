@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstring>
 #include <fstream>
 #include <utility>
 
@@ -26,17 +25,12 @@ mode_t ordinary_mode() {
   return owner_only;
 }
 
-[[noreturn]] void fail_to_stream(const std::filesystem::path& path, int error) {
-  fail(errors::write_failed, "cannot write {}: {}. Check the folder, its permissions and the free space.",
-       path.string(), std::strerror(error));
-}
-
 }  // namespace
 
 StreamFile::StreamFile(std::filesystem::path path)
     : path_(std::move(path)),
       file_(open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, owner_only)) {
-  if (!file_) fail_to_stream(path_, errno);
+  if (!file_) throw write_error(path_, errno);
 }
 
 void StreamFile::write(std::string_view data) {
@@ -63,7 +57,7 @@ void StreamFile::finish(bool secret) {
   flush();
   // A file system that has no modes refuses this, and loses nothing by it.
   if (!secret) fchmod(file_.get(), ordinary_mode());
-  if (error_ != 0) fail_to_stream(path_, error_);
+  if (error_ != 0) throw write_error(path_, error_);
 }
 
 void StreamFile::note_failure() {

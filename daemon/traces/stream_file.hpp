@@ -2,11 +2,9 @@
 
 #include <cstddef>
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <string_view>
 
-#include "hil_adapters/base/error.hpp"
 #include "hil_adapters/base/files.hpp"
 
 namespace cellbench::traces {
@@ -56,7 +54,6 @@ class Output {
 
  protected:
   StreamFile& file() { return file_; }
-  std::size_t banner_at() const { return banner_at_; }
   void start(std::string_view before_banner, std::string_view after_banner, std::size_t room = banner_size);
 
  private:

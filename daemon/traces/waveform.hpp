@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 #include <optional>
-#include <string>
 
 #include "daemon/traces/stream_file.hpp"
 #include "hil_adapters/base/time.hpp"

@@ -1,6 +1,5 @@
 #include "daemon/traces/words.hpp"
 
-#include <algorithm>
 #include <array>
 #include <utility>
 

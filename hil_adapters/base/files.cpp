@@ -7,20 +7,23 @@
 #include <cerrno>
 #include <cstring>
 
-#include "hil_adapters/base/error.hpp"
-
 namespace cellbench {
 namespace {
 
 constexpr std::size_t chunk_size = 65536;
 
-[[noreturn]] void fail_to_write(const std::filesystem::path& path) {
-  const char* reason = std::strerror(errno);
-  fail(errors::write_failed, "cannot write {}: {}. Check the folder, its permissions and the free space.",
-       path.string(), reason);
+}  // namespace
+
+Error write_error(const std::filesystem::path& path, int number) {
+  return {errors::write_failed,
+          fmt::format("cannot write {}: {}. Check the folder, its permissions and the free space.",
+                      path.string(), std::strerror(number))};
 }
 
-}  // namespace
+void sync_folder_of(const std::filesystem::path& path) {
+  const Descriptor folder(open((path.parent_path() / ".").c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (folder) fsync(folder.get());
+}
 
 Descriptor::~Descriptor() {
   if (fd_ >= 0) close(fd_);
@@ -48,7 +51,7 @@ std::string read_file(const std::filesystem::path& path, std::size_t size_limit)
 void write_all(const Descriptor& file, std::string_view data, const std::filesystem::path& path) {
   while (!data.empty()) {
     const ssize_t count = write(file.get(), data.data(), data.size());
-    if (count < 0 && errno != EINTR) fail_to_write(path);
+    if (count < 0 && errno != EINTR) throw write_error(path, errno);
     if (count > 0) data.remove_prefix(static_cast<std::size_t>(count));
   }
 }
@@ -57,7 +60,7 @@ AtomicFile::AtomicFile(std::filesystem::path path, unsigned mode)
     : path_(std::move(path)), partial_(path_.string() + ".partial") {
   unlink(partial_.c_str());  // A leftover would keep its old mode.
   file_ = Descriptor(open(partial_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
-  if (!file_) fail_to_write(path_);
+  if (!file_) throw write_error(path_, errno);
 }
 
 AtomicFile::~AtomicFile() {
@@ -73,7 +76,8 @@ void AtomicFile::write(std::string_view data) {
 
 void AtomicFile::commit() {
   write_all(file_, buffer_, path_);
-  if (fdatasync(file_.get()) != 0 || rename(partial_.c_str(), path_.c_str()) != 0) fail_to_write(path_);
+  if (fdatasync(file_.get()) != 0 || rename(partial_.c_str(), path_.c_str()) != 0)
+    throw write_error(path_, errno);
   file_ = Descriptor();
 }
 

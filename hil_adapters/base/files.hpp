@@ -6,6 +6,8 @@
 #include <string_view>
 #include <utility>
 
+#include "hil_adapters/base/error.hpp"
+
 namespace cellbench {
 
 /// Owns a file descriptor.
@@ -28,6 +30,11 @@ class Descriptor {
 
 /// A whole file. Fails with `bad_file` if it cannot be read or is longer than `size_limit` bytes.
 std::string read_file(const std::filesystem::path& path, std::size_t size_limit);
+
+/// Words the `write_failed` for this value of errno.
+Error write_error(const std::filesystem::path& path, int number);
+/// Makes a new file's name last through a power cut, where the file system can.
+void sync_folder_of(const std::filesystem::path& path);
 
 /// Writes all of `data`, or fails with `write_failed`, naming `path`.
 void write_all(const Descriptor& file, std::string_view data, const std::filesystem::path& path);

@@ -1,23 +1,15 @@
 #include "hil_adapters/bus/i2c.hpp"
 
+#include <array>
+
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::bus {
 
 std::string_view to_string(I2cStatus status) {
-  switch (status) {
-    case I2cStatus::ok:
-      return "ok";
-    case I2cStatus::address_nak:
-      return "address not acknowledged";
-    case I2cStatus::data_nak:
-      return "data not acknowledged";
-    case I2cStatus::timeout:
-      return "timeout";
-    case I2cStatus::unconfirmed:
-      break;
-  }
-  return "unconfirmed";
+  constexpr std::array names{"ok", "address not acknowledged", "data not acknowledged", "timeout",
+                             "unconfirmed"};
+  return names.at(static_cast<std::size_t>(status));
 }
 
 void validate(std::span<const I2cMessage> messages, std::size_t size_limit) {

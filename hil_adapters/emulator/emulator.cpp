@@ -1,7 +1,6 @@
 #include "hil_adapters/emulator/emulator.hpp"
 
 #include <deque>
-#include <mutex>
 
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/emulator/gpio_node.hpp"

@@ -43,8 +43,6 @@ struct HeldBench {
 class Emulator {
  public:
   Emulator(const sim::BenchSetup& setup, const Mishaps& mishaps);
-  Emulator(const Emulator&) = delete;
-  Emulator& operator=(const Emulator&) = delete;
   ~Emulator();
 
   std::string adapter_url() const;

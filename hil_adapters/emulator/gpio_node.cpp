@@ -60,10 +60,10 @@ void GpioNode::handle_ioctl(const Ioctl& call, const Offsets& offsets) {
   } else if (call.request == GPIOHANDLE_SET_LINE_VALUES_IOCTL) {
     const std::uint32_t flags = lines_[offsets.front()].flags;
     if (!(flags & GPIOHANDLE_REQUEST_OUTPUT)) throw Refusal{EPERM};
-    const auto data = call.pointee<gpiohandle_data>().get<gpiohandle_data>();
+    const auto data = call.given<gpiohandle_data>();
     configure(offsets, flags, data.values);
   } else if (call.request == GPIOHANDLE_SET_CONFIG_IOCTL) {
-    const auto config = call.pointee<gpiohandle_config>().get<gpiohandle_config>();
+    const auto config = call.given<gpiohandle_config>();
     configure(offsets, config.flags, config.default_values);
   } else {
     throw Refusal{EINVAL};
@@ -83,7 +83,7 @@ void GpioNode::describe_line(const ClientMemory& memory) const {
 }
 
 void GpioNode::become_handle(const Ioctl& call) {
-  const auto request = call.pointee<gpiohandle_request>().get<gpiohandle_request>();
+  const auto request = call.given<gpiohandle_request>();
   if (request.lines == 0 || request.lines > GPIOHANDLES_MAX) throw Refusal{EINVAL};
   const Offsets offsets(request.lineoffsets, request.lineoffsets + request.lines);
   for (const unsigned offset : offsets) {

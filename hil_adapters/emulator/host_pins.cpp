@@ -15,7 +15,7 @@ Duration HostPins::begin() {
 }
 
 void HostPins::set(Duration at, std::uint16_t pin, bool high) {
-  drive_.value = static_cast<std::uint16_t>(high ? drive_.value | pin : drive_.value & ~pin);
+  drive_.set(pin, high);
   device().drive(at, drive_);
 }
 

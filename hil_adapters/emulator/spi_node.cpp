@@ -16,11 +16,6 @@ constexpr std::uint32_t spi_modes_supported = SPI_CPHA | SPI_CPOL | SPI_CS_HIGH 
 constexpr Duration cs_change_delay = 10us;
 
 template <typename Number>
-Number given_number(const Ioctl& call) {
-  return call.pointee<Number>().template get<Number>();
-}
-
-template <typename Number>
 void answer_number(const Ioctl& call, std::uint32_t value) {
   call.pointee<Number>().set(static_cast<Number>(value));
 }
@@ -60,20 +55,20 @@ long SpiNode::ioctl(const Ioctl& call) {
       answer_number<std::uint32_t>(call, speed_hz_);
       break;
     case SPI_IOC_WR_MODE:
-      set_mode(given_number<std::uint8_t>(call));
+      set_mode(call.given<std::uint8_t>());
       break;
     case SPI_IOC_WR_MODE32:
-      set_mode(given_number<std::uint32_t>(call));
+      set_mode(call.given<std::uint32_t>());
       break;
     case SPI_IOC_WR_LSB_FIRST:
-      set_mode(given_number<std::uint8_t>(call) ? mode_ | SPI_LSB_FIRST : mode_ & ~SPI_LSB_FIRST);
+      set_mode(call.given<std::uint8_t>() ? mode_ | SPI_LSB_FIRST : mode_ & ~SPI_LSB_FIRST);
       break;
     case SPI_IOC_WR_BITS_PER_WORD:
-      require_byte_words(given_number<std::uint8_t>(call));
+      require_byte_words(call.given<std::uint8_t>());
       break;
     case SPI_IOC_WR_MAX_SPEED_HZ:
-      if (given_number<std::uint32_t>(call) == 0) throw Refusal{EINVAL};
-      speed_hz_ = given_number<std::uint32_t>(call);
+      if (call.given<std::uint32_t>() == 0) throw Refusal{EINVAL};
+      speed_hz_ = call.given<std::uint32_t>();
       break;
     default:
       return message(call);

@@ -5,10 +5,7 @@
 #include <umockdev.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
-#include <utility>
-#include <vector>
 
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/base/log.hpp"
@@ -138,13 +135,7 @@ long Node::read(Client /*client*/, std::span<std::uint8_t> /*into*/) { throw Ref
 
 long Node::write(Client /*client*/, ByteView /*bytes*/) { throw Refusal{EINVAL}; }
 
-struct Testbed::Parts {
-  std::mutex& mutex;
-  std::shared_ptr<bool> open = std::make_shared<bool>(true);
-  UMockdevTestbed* testbed = nullptr;
-};
-
-Testbed::Testbed(std::mutex& mutex) : parts_(new Parts{mutex}) {
+Testbed::Testbed(std::mutex& mutex) : mutex_(mutex) {
   // umockdev aborts if it cannot make its folder, and cuts off the paths of its sockets in silence.
   constexpr std::size_t longest_suffix = sizeof "/umockdev.XXXXXX/ioctl//dev/bus/usb/001/002";
   const std::string folder = g_get_tmp_dir();
@@ -154,20 +145,20 @@ Testbed::Testbed(std::mutex& mutex) : parts_(new Parts{mutex}) {
          sizeof sockaddr_un::sun_path - longest_suffix);
   }
   g_log_set_default_handler(log_quietly, nullptr);
-  parts_->testbed = umockdev_testbed_new();
+  testbed_ = umockdev_testbed_new();
 }
 
 Testbed::~Testbed() {
   {
-    const std::lock_guard lock(parts_->mutex);
-    *parts_->open = false;
+    const std::lock_guard lock(mutex_);
+    *open_ = false;
   }
-  g_object_unref(parts_->testbed);
+  g_object_unref(testbed_);
 }
 
 void Testbed::add(const SysfsDevice& device, Node& node, bool permitted) {
   const std::string path = "/dev/" + device.node;
-  const Route route{&parts_->mutex, parts_->open, &node};
+  const Route route{&mutex_, open_, &node};
   UMockdevIoctlBase* handler = umockdev_ioctl_base_new();
   connect_route(handler, "handle-ioctl", G_CALLBACK(on_ioctl), route);
   connect_route(handler, "handle-read", G_CALLBACK(on_read), route);
@@ -176,14 +167,14 @@ void Testbed::add(const SysfsDevice& device, Node& node, bool permitted) {
 
   // The handler comes first, since adding the device announces it.
   GError* error = nullptr;
-  umockdev_testbed_attach_ioctl(parts_->testbed, path.c_str(), handler, &error);
+  umockdev_testbed_attach_ioctl(testbed_, path.c_str(), handler, &error);
   g_object_unref(handler);
   require_success(error, path);
-  umockdev_testbed_add_from_string(parts_->testbed, device_record(device).c_str(), &error);
+  umockdev_testbed_add_from_string(testbed_, device_record(device).c_str(), &error);
   require_success(error, path);
   // libgpiod counts on the kernel's newline, which umockdev would make part of its file names.
   const std::string in_sysfs = "/sys" + device.path;
-  umockdev_testbed_set_attribute(parts_->testbed, in_sysfs.c_str(), "dev",
+  umockdev_testbed_set_attribute(testbed_, in_sysfs.c_str(), "dev",
                                  (device.attributes.at("dev") + "\n").c_str());
   if (!permitted) std::filesystem::permissions(root() / "dev" / device.node, std::filesystem::perms::none);
 }
@@ -197,8 +188,8 @@ void Testbed::list_on_bus(const SysfsDevice& device) {
 
 void Testbed::remove(const SysfsDevice& device) {
   const std::string path = "/sys" + device.path;
-  umockdev_testbed_uevent(parts_->testbed, path.c_str(), "remove");
-  umockdev_testbed_remove_device(parts_->testbed, path.c_str());
+  umockdev_testbed_uevent(testbed_, path.c_str(), "remove");
+  umockdev_testbed_remove_device(testbed_, path.c_str());
   // The handler stays, for a client that opened the node at this very moment.
   std::error_code already_gone;
   std::filesystem::remove(root() / "dev" / device.node, already_gone);
@@ -206,8 +197,7 @@ void Testbed::remove(const SysfsDevice& device) {
 }
 
 std::filesystem::path Testbed::root() const {
-  const std::unique_ptr<gchar, decltype(&g_free)> folder(umockdev_testbed_get_root_dir(parts_->testbed),
-                                                         g_free);
+  const std::unique_ptr<gchar, decltype(&g_free)> folder(umockdev_testbed_get_root_dir(testbed_), g_free);
   return folder.get();
 }
 

@@ -5,16 +5,16 @@
 #include <cstdint>
 #include <cstring>
 #include <filesystem>
-#include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
-#include <optional>
 #include <span>
 #include <string>
 
 #include "hil_adapters/base/bytes.hpp"
 #include "hil_adapters/base/error.hpp"
+
+struct _UMockdevTestbed;
 
 namespace cellbench::errors {
 inline constexpr ErrorCode emulation_failed{"emulation_failed", Blame::bench};
@@ -71,6 +71,10 @@ struct Ioctl {
   ClientMemory pointee() const {
     return argument.follow(0, sizeof(Plain));
   }
+  template <typename Plain>
+  Plain given() const {
+    return pointee<Plain>().template get<Plain>();
+  }
 };
 
 /// What stands behind a device node. Every call comes with the testbed's mutex held.
@@ -112,8 +116,9 @@ class Testbed {
   std::filesystem::path root() const;
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  std::mutex& mutex_;
+  std::shared_ptr<bool> open_ = std::make_shared<bool>(true);
+  _UMockdevTestbed* testbed_ = nullptr;
 };
 
 }  // namespace cellbench::emulator

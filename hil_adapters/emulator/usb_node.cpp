@@ -68,8 +68,7 @@ void UsbNode::unplug() {
 }
 
 bool UsbNode::kernel_driver_attached() const {
-  return plugged_ && std::all_of(interfaces_.begin(), interfaces_.end(),
-                                 [](const Interface& one) { return one.kernel_driver; });
+  return plugged_ && std::ranges::all_of(interfaces_, [](const Interface& one) { return one.kernel_driver; });
 }
 
 long UsbNode::ioctl(const Ioctl& call) {
@@ -79,7 +78,7 @@ long UsbNode::ioctl(const Ioctl& call) {
   }
   just_reaped_ = nullptr;
   if (!plugged_) throw Refusal{ENODEV};
-  const auto number = [&] { return call.pointee<unsigned>().get<unsigned>(); };
+  const auto number = [&] { return call.given<unsigned>(); };
   switch (call.request) {
     case USBDEVFS_GET_CAPABILITIES:
       call.pointee<std::uint32_t>().set(usbfs_capabilities);
@@ -167,7 +166,7 @@ void UsbNode::name_driver(const Ioctl& call) {
 }
 
 long UsbNode::driver_ioctl(const Ioctl& call) {
-  const auto request = call.pointee<usbdevfs_ioctl>().get<usbdevfs_ioctl>();
+  const auto request = call.given<usbdevfs_ioctl>();
   const auto number = static_cast<unsigned>(request.ifno);
   const bool bound = interface(number).kernel_driver || interface(number).owner != nullptr;
   if (request.ioctl_code == USBDEVFS_DISCONNECT) {
@@ -182,7 +181,7 @@ long UsbNode::driver_ioctl(const Ioctl& call) {
 }
 
 void UsbNode::detach_and_claim(const Ioctl& call) {
-  auto request = call.pointee<usbdevfs_disconnect_claim>().get<usbdevfs_disconnect_claim>();
+  auto request = call.given<usbdevfs_disconnect_claim>();
   request.driver[USBDEVFS_MAXDRIVERNAME] = 0;
   const Interface& wanted = interface(request.interface);
   if (wanted.kernel_driver || wanted.owner != nullptr) {
@@ -245,7 +244,7 @@ void UsbNode::submit(const Ioctl& call) {
 void UsbNode::discard(const Ioctl& call) {
   const Duration now = bench_.now();
   device_.advance(now);
-  const auto found = std::find_if(urbs_.begin(), urbs_.end(), [&](const Urb& urb) {
+  const auto found = std::ranges::find_if(urbs_, [&](const Urb& urb) {
     return urb.client == call.client && urb.header.address() == call.number();
   });
   if (found == urbs_.end() || found->transfer->status) throw Refusal{EINVAL};
@@ -270,10 +269,9 @@ std::list<UsbNode::Urb>::iterator UsbNode::wait_for_urb(Client client, Duration 
   while (true) {
     const Duration now = bench_.now();
     if (plugged_) device_.advance(now);
-    const auto ended = std::find_if(urbs_.begin(), urbs_.end(),
-                                    [&](const Urb& urb) { return mine(urb) && urb.transfer->status; });
-    if (ended != urbs_.end() || now >= deadline || std::none_of(urbs_.begin(), urbs_.end(), mine))
-      return ended;
+    const auto ended =
+        std::ranges::find_if(urbs_, [&](const Urb& urb) { return mine(urb) && urb.transfer->status; });
+    if (ended != urbs_.end() || now >= deadline || std::ranges::none_of(urbs_, mine)) return ended;
     bench_.wait_until(std::min(deadline, device_.next_event(now)));
   }
 }

@@ -32,8 +32,8 @@ ChipTraits traits(bus::FtdiChip chip);
 /// The engine's clock, from its 60 MHz base.
 struct MpsseClock {
   std::uint16_t divisor = 0;
-  bool three_phase =
-      false;  ///< Holds data over both edges, as I2C needs; a bit then takes half as long again.
+  /// Holds data over both edges, as I2C needs; a bit then takes half as long again.
+  bool three_phase = false;
 
   /// The fastest bit rate that is not above `hz`. Fails with `bad_adapter_setting` if there is none.
   static MpsseClock at_most(std::uint32_t hz, bool three_phase = false);

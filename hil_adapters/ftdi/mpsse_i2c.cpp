@@ -27,8 +27,7 @@ bus::I2cResult judge_i2c_reply(const bus::I2cMessage& message, ByteView reply) {
   }
   if (!acknowledged(reply[1])) return {bus::I2cStatus::address_nak};
   if (message.is_read()) return {bus::I2cStatus::ok, body};
-  return {std::all_of(body.begin(), body.end(), acknowledged) ? bus::I2cStatus::ok
-                                                              : bus::I2cStatus::data_nak};
+  return {std::ranges::all_of(body, acknowledged) ? bus::I2cStatus::ok : bus::I2cStatus::data_nak};
 }
 
 }  // namespace

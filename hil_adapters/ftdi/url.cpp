@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
-#include <charconv>
 #include <vector>
 
+#include "hil_adapters/base/ranges.hpp"
+#include "hil_adapters/base/text.hpp"
 #include "hil_adapters/ftdi/mpsse.hpp"
 
 namespace cellbench::ftdi {
@@ -23,10 +23,7 @@ constexpr std::array known_products{KnownProduct{"232h", 0x6014, 0x0900, bus::Ft
                                     KnownProduct{"4232h", 0x6011, 0x0800, bus::FtdiChip::ft4232h}};
 
 const KnownProduct* product_with_id(std::uint16_t id) {
-  for (const auto& product : known_products) {
-    if (product.id == id) return &product;
-  }
-  return nullptr;
+  return find_item(known_products, id, &KnownProduct::id);
 }
 
 [[noreturn]] void refuse_url(std::string_view text, std::string_view problem) {
@@ -35,14 +32,8 @@ const KnownProduct* product_with_id(std::uint16_t id) {
 
 /// Hex after 0x, and otherwise in `base`.
 std::optional<std::uint16_t> url_number(std::string_view text, int base = 10) {
-  if (text.starts_with("0x")) {
-    text.remove_prefix(2);
-    base = 16;
-  }
-  std::uint16_t value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, base);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return value;
+  const bool is_hex = text.starts_with("0x");
+  return whole_number<std::uint16_t>(text.substr(is_hex ? 2 : 0), is_hex ? 16 : base);
 }
 
 /// As in pyftdi, a small number is an index and anything else a serial number.
@@ -50,22 +41,6 @@ std::optional<std::size_t> url_index(std::string_view text) {
   const auto number = url_number(text);
   if (!number || *number > 255 || (text.size() > 1 && text[0] == '0' && text[1] != 'x')) return std::nullopt;
   return std::max<std::size_t>(*number, 1) - 1;
-}
-
-std::vector<std::string_view> url_parts(std::string_view text) {
-  std::vector<std::string_view> parts;
-  for (std::size_t colon = text.find(':'); colon != std::string_view::npos; colon = text.find(':')) {
-    parts.push_back(text.substr(0, colon));
-    text.remove_prefix(colon + 1);
-  }
-  parts.push_back(text);
-  return parts;
-}
-
-std::string url_lower(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return lower;
 }
 
 std::uint16_t url_vendor(std::string_view text, const std::string& name) {
@@ -79,16 +54,12 @@ std::uint16_t url_product(std::string_view text, std::string name) {
   if (const auto id = url_number(name); id && name.starts_with("0x")) return *id;
   if (name.starts_with("ft")) name.erase(0, 2);
   if (name == "2232" || name == "4232") name += 'h';
-  for (const auto& product : known_products) {
-    if (product.name == name) return product.id;
-  }
+  if (const KnownProduct* product = find_item(known_products, name, &KnownProduct::name)) return product->id;
   refuse_url(text, "the product must be 232h, 2232h, 4232h, or an ID such as 0x6010");
 }
 
 std::string listed_urls(std::span<const AdapterListing> adapters, int channel) {
-  std::string text;
-  for (const auto& adapter : adapters) text += (text.empty() ? "" : ", ") + adapter.url(channel);
-  return text;
+  return list_text(adapters, [&](const AdapterListing& adapter) { return adapter.url(channel); });
 }
 
 void check_chosen(const AdapterUrl& url, const AdapterListing& adapter) {
@@ -116,14 +87,14 @@ AdapterUrl parse_url(std::string_view text) {
   const std::string_view channel = slash == std::string_view::npos ? "" : rest.substr(slash + 1);
   if (channel != "1" && channel != "2")
     refuse_url(text, "it must end in /1 or /2, the channels with an MPSSE");
-  const auto parts = url_parts(rest.substr(0, slash));
+  const auto parts = split(rest.substr(0, slash), ':');
   if (parts.size() > 4) refuse_url(text, "it has too many colons");
 
   AdapterUrl url;
   url.text = text;
   url.channel = channel[0] - '0';
-  url.vendor = url_vendor(text, url_lower(parts[0]));
-  if (parts.size() > 1 && !parts[1].empty()) url.product = url_product(text, url_lower(parts[1]));
+  if (!parts.empty()) url.vendor = url_vendor(text, lower_case(parts[0]));
+  if (parts.size() > 1 && !parts[1].empty()) url.product = url_product(text, lower_case(parts[1]));
   if (parts.size() == 3) {
     url.index = url_index(parts[2]);
     if (!url.index) url.serial = parts[2];
@@ -142,10 +113,8 @@ AdapterUrl parse_url(std::string_view text) {
 }
 
 std::optional<bus::FtdiChip> AdapterListing::chip() const {
-  for (const auto& known : known_products) {
-    if (known.release == release) return known.chip;
-  }
-  return std::nullopt;
+  const KnownProduct* known = find_item(known_products, release, &KnownProduct::release);
+  return known != nullptr ? std::optional(known->chip) : std::nullopt;
 }
 
 std::string AdapterListing::url(int channel) const {
@@ -204,8 +173,7 @@ std::size_t choose_adapter(const AdapterUrl& url, std::span<const AdapterListing
   }
   if (matches.size() > 1) {
     // Twins with one serial number differ only in their place.
-    if (!url.serial.empty())
-      std::for_each(matches.begin(), matches.end(), [](auto& twin) { twin.serial.clear(); });
+    if (!url.serial.empty()) std::ranges::for_each(matches, [](auto& twin) { twin.serial.clear(); });
     fail(errors::adapter_ambiguous, "{} fits {} adapters; name one of {}", url.text, matches.size(),
          listed_urls(matches, url.channel));
   }

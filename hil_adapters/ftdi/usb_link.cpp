@@ -142,9 +142,6 @@ class UsbLink final : public bus::MpsseLink {
     }
   }
 
-  UsbLink(const UsbLink&) = delete;
-  UsbLink& operator=(const UsbLink&) = delete;
-
   ~UsbLink() override {
     // libftdi's close would leave the chip in MPSSE mode, holding its pins. Both calls fail harmlessly
     // once the adapter is gone.

@@ -20,8 +20,6 @@ class Chip {
 
   /// `time` and `outside` must outlive it. The seed gives the chip's id and its oscillators' jitter.
   Chip(std::vector<std::uint8_t> flash, std::uint64_t seed, Timebase& time, Outside& outside);
-  Chip(const Chip&) = delete;
-  Chip& operator=(const Chip&) = delete;
   ~Chip();
 
   /// Goes on to the next event, and for about a millisecond at most.

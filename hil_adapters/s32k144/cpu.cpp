@@ -115,8 +115,6 @@ Cpu::Cpu(Memory& memory, Bus& bus, Timebase& time)
   pc_ = vector(1);
 }
 
-Cpu::~Cpu() = default;
-
 Word Cpu::get(int reg) const {
   Word value = 0;
   uc_reg_read(engine_.get(), reg, &value);

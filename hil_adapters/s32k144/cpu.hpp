@@ -42,7 +42,6 @@ class Cpu {
   Cpu(Memory& memory, Bus& bus, Timebase& time);
   Cpu(const Cpu&) = delete;
   Cpu& operator=(const Cpu&) = delete;
-  ~Cpu();
 
   /// Runs to the end of the basic block that uses up `budget` instructions or, with `until_unmasked`,
   /// that clears PRIMASK. Faults, and errors from the bus, are thrown with the code's address.

@@ -77,7 +77,7 @@ class Peripheral {
   virtual ~Peripheral() = default;
 
   virtual Word read(Word offset) = 0;
-  virtual void write(Word offset, Word value) = 0;
+  virtual void write(Word /*offset*/, Word /*value*/) { no_such_register(); }
 
   /// Does what is due by now.
   virtual void advance() {}

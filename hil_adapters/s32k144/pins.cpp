@@ -70,6 +70,4 @@ Word GpioA::read(Word offset) {
   return sample() ? bit(port::event_pin) : 0;
 }
 
-void GpioA::write(Word /*offset*/, Word /*value*/) { no_such_register(); }
-
 }  // namespace cellbench::s32k144

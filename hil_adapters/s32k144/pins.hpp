@@ -39,7 +39,6 @@ class GpioA final : public Peripheral {
   GpioA(Port& port, Outside& outside) : port_(port), outside_(outside) {}
 
   Word read(Word offset) override;
-  void write(Word offset, Word value) override;
   /// Looks at the line if it can interrupt.
   void watch();
 

@@ -42,7 +42,6 @@ class Constants final : public Peripheral {
     if (!values_.contains(offset)) no_such_register();
     return values_.at(offset);
   }
-  void write(Word /*offset*/, Word /*value*/) override { no_such_register(); }
 
  private:
   std::map<Word, Word> values_;

@@ -14,8 +14,6 @@ class Terminal {
  public:
   /// Unless `link` is empty, it becomes another name of the port.
   Terminal(unsigned baud, std::filesystem::path link);
-  Terminal(const Terminal&) = delete;
-  Terminal& operator=(const Terminal&) = delete;
   ~Terminal();
 
   const std::string& path() const { return path_; }

@@ -140,11 +140,6 @@ bool VirtualBench::field_on() {
   return parts_->field.on();
 }
 
-void VirtualBench::set_air_faults(AirFaults* faults) {
-  parts_->catch_up();
-  parts_->field.set_faults(faults);
-}
-
 Field& VirtualBench::field() {
   parts_->catch_up();
   return parts_->field;

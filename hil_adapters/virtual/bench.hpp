@@ -13,7 +13,6 @@
 
 namespace cellbench::sim {
 
-class AirFaults;
 class Field;
 class I2cWires;
 class MpsseEngine;
@@ -27,8 +26,6 @@ class PinDevice;
 class VirtualBench {
  public:
   VirtualBench(const BenchSetup& setup, bus::VirtualClock& clock);
-  VirtualBench(const VirtualBench&) = delete;
-  VirtualBench& operator=(const VirtualBench&) = delete;
   ~VirtualBench();
 
   bus::MpsseLink& link(int channel = 1);
@@ -48,8 +45,6 @@ class VirtualBench {
 
   Violations& violations();
   bool field_on();
-  /// Null for none.
-  void set_air_faults(AirFaults* faults);
 
   /// It and its tags keep their addresses. The callbacks of AirFaults and AirWitness must not call this
   /// class, so they take what they need beforehand.

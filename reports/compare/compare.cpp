@@ -6,6 +6,7 @@
 #include <map>
 #include <numeric>
 
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/compare/run_samples.hpp"
 #include "reports/text.hpp"
 
@@ -92,10 +93,9 @@ class Comparer {
   }
 
   static const MetricSamples* partner_of(const MetricSamples& metric, const StepSamples& step) {
-    for (const MetricSamples& other : step.metrics) {
-      if (other.name == metric.name && other.unit == metric.unit) return &other;
-    }
-    return nullptr;
+    return find_where(step.metrics, [&](const auto& other) {
+      return other.name == metric.name && other.unit == metric.unit;
+    });
   }
 
   void pair_metrics(const StepSamples& base, const StepSamples& fresh) {
@@ -169,8 +169,7 @@ class Comparer {
         row.note = "it may be noise: take more samples";
     }
     excuse_polling();
-    std::stable_sort(rows_.begin(), rows_.end(),
-                     [](const Difference& a, const Difference& b) { return a.finding < b.finding; });
+    std::ranges::stable_sort(rows_, {}, &Difference::finding);
   }
 
   const RunSamples& base_;
@@ -180,11 +179,9 @@ class Comparer {
 };
 
 std::string_view verdict_of(const Comparison& comparison) {
-  const auto any = [&](auto holds) {
-    return std::any_of(comparison.differences.begin(), comparison.differences.end(), holds);
-  };
+  const auto any = [&](auto holds) { return std::ranges::any_of(comparison.differences, holds); };
   const auto found = [&](Finding finding) {
-    return any([&](const Difference& row) { return row.finding == finding; });
+    return find_item(comparison.differences, finding, &Difference::finding) != nullptr;
   };
   if (found(Finding::regression)) return "regression";
   const bool paired = any([](const Difference& row) { return row.base.n > 0; });

@@ -1,3 +1,4 @@
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/html/parts.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
@@ -27,13 +28,10 @@ std::string wide_cell(std::string_view style, const std::string& text) {
 
 /// Each is a table row but for its first cell.
 std::vector<std::string> lines_of(const Row& row) {
-  std::vector<std::string> lines;
   const StepResult* step = row.only();
-  if (step == nullptr) {
-    for (const std::string& line : describe_metrics(row)) lines.push_back(wide_cell("", line));
-    return lines;
-  }
-  for (const MetricResult& metric : step->metrics) lines.push_back(statistics_cells(metric));
+  if (step == nullptr)
+    return mapped(describe_metrics(row), [](const std::string& line) { return wide_cell("", line); });
+  std::vector<std::string> lines = mapped(step->metrics, statistics_cells);
   for (const LimitResult& limit : step->limits) {
     lines.push_back(wide_cell(!limit.passed    ? "fail"
                               : limit.marginal ? "marginal"

@@ -1,4 +1,3 @@
-#include <algorithm>
 
 #include "reports/html/chart.hpp"
 #include "reports/html/parts.hpp"

@@ -58,7 +58,7 @@ std::optional<Abscissa> numeric_abscissa(const std::vector<SweptStep>& steps, st
     axis.places.push_back(number);
   }
   std::vector<double> sorted = axis.places;
-  std::sort(sorted.begin(), sorted.end());
+  std::ranges::sort(sorted);
   sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
   if (sorted.size() < 2) return std::nullopt;
   // Where half the points would crowd into the first eighth of a linear axis.
@@ -118,9 +118,8 @@ void add_points(FirstSeen<Curves>& charts, const StepResult& step, const std::st
 /// Such a figure is for the step in general. Drawn as a curve, it would claim a sweep that nobody made.
 bool is_one_figure_repeated(const std::vector<Point>& points) {
   const Point first = points.front();
-  return std::any_of(points.begin(), points.end(), [&](Point point) { return point.x != first.x; }) &&
-         std::all_of(points.begin(), points.end(),
-                     [&](Point point) { return rounded(point.y) == rounded(first.y); });
+  return std::ranges::any_of(points, [&](Point point) { return point.x != first.x; }) &&
+         std::ranges::all_of(points, [&](Point point) { return rounded(point.y) == rounded(first.y); });
 }
 
 std::string curves_of(const std::string& title, const std::vector<SweptStep>& steps) {

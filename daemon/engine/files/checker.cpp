@@ -1,7 +1,7 @@
 // Checks a Node against a Schema.
 #include <algorithm>
+#include <array>
 #include <map>
-#include <optional>
 #include <utility>
 
 #include "daemon/engine/files/value.hpp"
@@ -17,20 +17,14 @@ constexpr std::size_t uid_length = 8;
 constexpr std::uint8_t uid_first_byte = 0xE0;
 
 bool read_boolean(const std::string& text) {
-  for (const char* word : {"true", "yes", "on"}) {
-    if (same_word(text, word)) return true;
-  }
-  for (const char* word : {"false", "no", "off"}) {
-    if (same_word(text, word)) return false;
-  }
+  constexpr std::array yes{"true", "yes", "on"}, no{"false", "no", "off"};
+  if (find_word(yes, text)) return true;
+  if (find_word(no, text)) return false;
   throw BadText(fmt::format("{} is neither true nor false. Write one of those.", quote(text)));
 }
 
 const std::string* find_choice(const Schema& schema, std::string_view text) {
-  for (const std::string& choice : schema.choices) {
-    if (same_word(choice, trimmed(text))) return &choice;
-  }
-  return nullptr;
+  return find_word(schema.choices, trimmed(text));
 }
 
 Bytes read_hex(const std::string& text) {
@@ -78,18 +72,10 @@ bool has_shape_of(const Node& node, const Schema& schema) {
   return node.is_scalar();
 }
 
-std::vector<std::string> key_names(const Schema& object) {
-  std::vector<std::string> names;
-  names.reserve(object.children.size());
-  for (const Schema& key : object.children) names.push_back(key.name);
-  return names;
-}
+std::vector<std::string> key_names(const Schema& object) { return mapped(object.children, &Schema::name); }
 
 const Schema* declared_key(const Schema& object, std::string_view name) {
-  for (const Schema& key : object.children) {
-    if (same_word(key.name, name)) return &key;
-  }
-  return nullptr;
+  return find_word(object.children, name, &Schema::name);
 }
 
 std::string unknown_key_advice(const std::string& key, const Schema& object) {

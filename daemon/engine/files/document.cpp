@@ -40,11 +40,7 @@ void Position::fail(std::string_view message) const {
 }
 
 const Node* Node::find(std::string_view name) const {
-  if (!is_map()) return nullptr;
-  for (const Node& child : children) {
-    if (same_word(child.key, name)) return &child;
-  }
-  return nullptr;
+  return is_map() ? find_word(children, name, &Node::key) : nullptr;
 }
 
 void ParseBudget::spend(const Node& node, std::size_t depth, const Position& where) {
@@ -90,9 +86,8 @@ Node overlay(Node base, const Node& top) {
   if (top.is_null()) return base;
   if (!base.is_map() || !top.is_map()) return top;
   for (const Node& entry : top.children) {
-    const auto under = std::find_if(base.children.begin(), base.children.end(),
-                                    [&](const Node& child) { return same_word(child.key, entry.key); });
-    if (under == base.children.end()) {
+    Node* under = find_word(base.children, entry.key, &Node::key);
+    if (under == nullptr) {
       base.children.push_back(entry);
     } else {
       *under = overlay(std::move(*under), entry);
@@ -104,12 +99,9 @@ Node overlay(Node base, const Node& top) {
 std::string to_yaml(const Node& node) {
   if (node.is_null()) return "null";
   if (node.is_scalar()) return yaml_scalar(node.text);
-  std::vector<std::string> parts;
-  parts.reserve(node.children.size());
-  for (const Node& child : node.children) {
-    parts.push_back(node.is_map() ? yaml_scalar(child.key) + ": " + to_yaml(child) : to_yaml(child));
-  }
-  return node.is_map() ? "{" + joined(parts) + "}" : "[" + joined(parts) + "]";
+  if (node.is_list()) return "[" + list_text(node.children, to_yaml) + "]";
+  const auto entry = [](const Node& child) { return yaml_scalar(child.key) + ": " + to_yaml(child); };
+  return "{" + list_text(node.children, entry) + "}";
 }
 
 }  // namespace cellbench::engine

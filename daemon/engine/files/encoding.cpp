@@ -103,9 +103,8 @@ std::string decode_text(std::string_view bytes, const std::shared_ptr<const Orig
   const std::string_view rest = wide ? Utf8Converter(wide).append(bytes, text) : append_narrow(bytes, text);
   for (const auto& [from, to] : invisible_variants) text = replaced(text, from, to);
 
-  const auto control = std::find_if(text.begin(), text.end(), [](char c) {
-    return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t';
-  });
+  const auto control = std::ranges::find_if(
+      text, [](char c) { return static_cast<unsigned char>(c) < ' ' && c != '\n' && c != '\t'; });
   if (control != text.end()) {
     position_after({text.begin(), control}, origin)
         .fail(fmt::format("the control character 0x{:02X} is not text. Remove it, or check that this is "

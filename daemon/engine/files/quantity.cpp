@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -29,11 +28,8 @@ struct UnitFamily {
 
   /// `spellings` are separated by spaces.
   UnitFamily& add(std::string_view spellings, double scale, double offset = 0) {
-    while (!spellings.empty()) {
-      const std::size_t end = std::min(spellings.find(' '), spellings.size());
-      units.push_back({std::string(spellings.substr(0, end)), scale, offset});
-      spellings.remove_prefix(std::min(end + 1, spellings.size()));
-    }
+    for (const std::string_view each : split(spellings, ' '))
+      units.push_back({std::string(each), scale, offset});
     return *this;
   }
 
@@ -148,10 +144,7 @@ std::string plain_unit(std::string_view text) {
 }
 
 const Unit* exact_unit(const UnitFamily& family, std::string_view spelling) {
-  for (const Unit& unit : family.units) {
-    if (unit.spelling == spelling) return &unit;
-  }
-  return nullptr;
+  return find_item(family.units, spelling, &Unit::spelling);
 }
 
 const Unit& declared_unit(Dimension dimension, std::string_view spelling) {
@@ -295,10 +288,8 @@ double parse_in(std::string_view text, std::string_view unit, bool difference) {
   std::string complaint = fmt::format("{} is no known unit.", quote(unit));
   for (std::size_t i = unit_families().size(); i-- > 0;) {
     const auto dimension = static_cast<Dimension>(i);
-    const std::vector<Unit>& units = unit_families()[i].units;
-    const auto is_typed = [&](const Unit& each) { return same_word(each.spelling, spelling); };
     if (dimension == (difference ? Dimension::temperature : Dimension::temperature_difference) ||
-        std::none_of(units.begin(), units.end(), is_typed)) {
+        !find_word(unit_families()[i].units, spelling, &Unit::spelling)) {
       continue;
     }
     try {

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <stdexcept>
 
 #include "daemon/engine/files/words.hpp"
@@ -84,16 +83,13 @@ const Node& Value::node() const {
 
 const Value& Value::operator[](std::string_view key) const {
   expect(type_ == Schema::Type::object || type_ == Schema::Type::map, "an object");
-  for (const Value& item : items_) {
-    if (same_word(item.key_, key)) return item;
-  }
+  if (const Value* item = find_word(items_, key, &Value::key_)) return *item;
   throw std::logic_error(fmt::format("'{}' has no key '{}'", key_, key));
 }
 
 bool Value::has(std::string_view key) const {
   if (present_ && type_ == Schema::Type::object) return (*this)[key].present_;
-  return std::any_of(items_.begin(), items_.end(),
-                     [&](const Value& item) { return same_word(item.key_, key); });
+  return find_word(items_, key, &Value::key_) != nullptr;
 }
 
 std::string to_text(const Value& value) {

@@ -14,7 +14,6 @@ constexpr std::size_t compared_bytes_max = 32;
 constexpr std::size_t listed_words_max = 24;
 constexpr std::size_t shared_part_min = 3;
 
-char lower_letter(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7F'; }
 
 /// Edits from one word to the other, where swapping two neighbours is one edit.
@@ -43,23 +42,13 @@ std::vector<std::string> nearest_first(std::string_view word, const std::vector<
   for (const std::string& each : valid) ranks.emplace_back(edit_distance(word, each), ranks.size());
   std::sort(ranks.begin(), ranks.end());
   ranks.resize(std::min(ranks.size(), listed_words_max));
-  std::vector<std::string> words;
-  words.reserve(ranks.size());
-  for (const auto& rank : ranks) words.push_back(valid[rank.second]);
-  return words;
+  return mapped(ranks, [&](const auto& rank) { return valid[rank.second]; });
 }
 
 }  // namespace
 
-std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = lower_letter(c);
-  return lower;
-}
-
 bool same_word(std::string_view a, std::string_view b) {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
-                    [](char x, char y) { return lower_letter(x) == lower_letter(y); });
+  return std::ranges::equal(a, b, {}, lower_letter, lower_letter);
 }
 
 std::string_view trimmed(std::string_view text) {

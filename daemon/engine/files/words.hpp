@@ -6,6 +6,9 @@
 #include <string_view>
 #include <vector>
 
+#include "hil_adapters/base/ranges.hpp"
+#include "hil_adapters/base/text.hpp"
+
 namespace cellbench::engine {
 
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -13,9 +16,14 @@ inline bool contains(std::string_view text, std::string_view part) {
   return text.find(part) != std::string_view::npos;
 }
 
-std::string lower_case(std::string_view text);
+using cellbench::lower_case;
 /// Equal but for letter case.
 bool same_word(std::string_view a, std::string_view b);
+/// Returns the first item whose `key` is that word in any letter case, or null.
+template <typename Key = std::identity>
+auto* find_word(auto& items, std::string_view word, Key key = {}) {
+  return find_where(items, [&](const auto& item) { return same_word(std::invoke(key, item), word); });
+}
 std::string_view trimmed(std::string_view text);
 std::string replaced(std::string_view text, std::string_view from, std::string_view to);
 

@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <limits>
-#include <utility>
 
 #include "daemon/engine/catalogue.hpp"
 #include "daemon/engine/files/words.hpp"
@@ -94,12 +93,8 @@ std::string describe_type(const Schema& schema) {
       return "keys";
     case Schema::Type::map:
       return fmt::format("names with values ({})", describe_type(schema.children.front()));
-    case Schema::Type::one_of: {
-      std::vector<std::string> alternatives;
-      alternatives.reserve(schema.children.size());
-      for (const Schema& alternative : schema.children) alternatives.push_back(describe_type(alternative));
-      return joined(alternatives, " or ");
-    }
+    case Schema::Type::one_of:
+      return joined(mapped(schema.children, describe_type), " or ");
     default:
       return "anything";
   }

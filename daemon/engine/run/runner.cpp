@@ -2,9 +2,6 @@
 
 #include <algorithm>
 #include <ctime>
-#include <functional>
-#include <optional>
-#include <stdexcept>
 #include <utility>
 
 #include "daemon/engine/files/words.hpp"

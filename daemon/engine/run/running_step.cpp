@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "daemon/engine/scenario/language.hpp"
-#include "reports/limits.hpp"
+#include "reports/statistics.hpp"
 
 namespace cellbench::engine {
 namespace {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <utility>
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
@@ -62,9 +61,7 @@ std::vector<Override> include_arguments(const Value& with, const Node* params, c
   std::vector<Override> arguments;
   for (const Value& given : with.items()) {
     if (params == nullptr || !params->find(given.key())) {
-      std::vector<std::string> names;
-      for (const Node& parameter : params ? params->children : std::vector<Node>())
-        names.push_back(parameter.key);
+      const auto names = params ? mapped(params->children, &Node::key) : std::vector<std::string>();
       given.node().key_position.fail(fmt::format("{} has no parameter {}. {}", file, quote(given.key()),
                                                  suggestion(given.key(), names, "parameters")));
     }
@@ -113,8 +110,7 @@ const Node& IncludedFiles::load(const Value& name, const std::filesystem::path& 
 Node BlockReader::substituted(const Node& map, std::initializer_list<std::string_view> without) {
   Node copy{.kind = Node::Kind::map, .position = map.position};
   for (const Node& entry : map.children) {
-    const auto is_entry = [&](std::string_view key) { return same_word(key, entry.key); };
-    if (std::none_of(without.begin(), without.end(), is_entry)) copy.children.push_back(entry);
+    if (!find_word(without, entry.key)) copy.children.push_back(entry);
   }
   return substituted(std::move(copy));
 }
@@ -206,8 +202,7 @@ void BlockReader::read_include(const Value& keys, Step& block) {
   Scope scope = scope_;
   scope.files.push_back(path.lexically_normal().string());
   if (std::count(scope.files.begin(), scope.files.end(), scope.files.back()) > 1) {
-    std::string chain;
-    for (const std::string& file : scope.files) chain.append(chain.empty() ? "" : " -> ").append(file);
+    const std::string chain = list_text(scope.files, std::identity(), " -> ");
     name.fail(fmt::format("these files include each other in a cycle: {}. Remove one include.", chain));
   }
   if (scope_.files.size() > include_depth_max) {

@@ -10,18 +10,6 @@
 namespace cellbench::engine {
 namespace {
 
-std::vector<std::string> alternatives_in(std::string_view need) {
-  std::vector<std::string> names(1);
-  for (const char c : need) {
-    if (c == '|') {
-      names.emplace_back();
-    } else {
-      names.back() += c;
-    }
-  }
-  return names;
-}
-
 std::uint64_t within_step_limit(std::uint64_t steps, const Position& where) {
   if (steps > recorded_steps_max) where.fail(too_many_steps_advice());
   return steps;
@@ -107,7 +95,8 @@ std::uint64_t DryRun::walk_points(const Sweep& sweep,
 void DryRun::collect_missing(const StepType& type, std::set<std::string>& seen,
                              std::vector<std::string>& missing) const {
   for (const std::string& need : type.needs) {
-    const std::vector<std::string> names = alternatives_in(need);
+    const std::vector<std::string> names =
+        mapped(split(need, '|'), [](auto name) { return std::string(name); });
     const auto is_met = [&](const std::string& name) {
       const auto done = done_.lower_bound({name, {}});
       return (done != done_.end() && done->first == name) || seen.contains(name);

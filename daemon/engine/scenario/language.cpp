@@ -16,11 +16,9 @@ MetricType limited_metric(const Node& entry, std::string_view name, const StepTy
     if (repeated) return repeat_time_metric();
     entry.key_position.fail("only a step with 'repeat' beside it has a repeat_time. Use 'duration'.");
   }
-  std::vector<std::string> names;
-  for (const MetricType& metric : metrics_of(step)) {
-    if (same_word(metric.name, name)) return metric;
-    names.push_back(metric.name);
-  }
+  const std::vector<MetricType> metrics = metrics_of(step);
+  if (const MetricType* metric = find_word(metrics, name, &MetricType::name)) return *metric;
+  const std::vector<std::string> names = mapped(metrics, &MetricType::name);
   entry.key_position.fail(
       fmt::format("{} has no metric {}. {}", step.name, quote(name), suggestion(name, names, "metrics")));
 }
@@ -155,10 +153,7 @@ const Schema& block_keys() {
 }
 
 const StepType* find_step(const Catalogue& catalogue, std::string_view name) {
-  for (const StepType& type : catalogue.steps) {
-    if (same_word(type.name, name)) return &type;
-  }
-  return nullptr;
+  return find_word(catalogue.steps, name, &StepType::name);
 }
 
 const MetricType& repeat_time_metric() {
@@ -192,11 +187,8 @@ std::vector<std::string> read_requirements(const Value& given, const Catalogue& 
 Schema arguments_of(const StepType& step) { return schema::object(step.name, step.summary, step.arguments); }
 
 const Schema* main_argument(const StepType& step) {
-  const auto is_required = [](const Schema& argument) { return argument.is_required; };
-  const auto required = std::count_if(step.arguments.begin(), step.arguments.end(), is_required);
-  if (required == 1) {
-    return &*std::find_if(step.arguments.begin(), step.arguments.end(), is_required);
-  }
+  const auto required = std::ranges::count_if(step.arguments, &Schema::is_required);
+  if (required == 1) return find_where(step.arguments, &Schema::is_required);
   return required == 0 && !step.arguments.empty() ? &step.arguments.front() : nullptr;
 }
 
@@ -228,10 +220,7 @@ std::vector<reports::Limit> read_limits(const Node& expect, const StepType& step
                          " takes metrics with their limits, as in 'duration: {max: 30 ms}', indented "
                          "under it and without dashes.");
   }
-  std::vector<reports::Limit> limits;
-  limits.reserve(expect.children.size());
-  for (const Node& entry : expect.children) limits.push_back(read_limit(entry, step, repeated));
-  return limits;
+  return mapped(expect.children, [&](const Node& entry) { return read_limit(entry, step, repeated); });
 }
 
 }  // namespace cellbench::engine

@@ -1,6 +1,7 @@
 #include "daemon/engine/scenario/parameters.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "daemon/engine/files/words.hpp"
@@ -165,18 +166,14 @@ std::vector<Override> parse_overrides(const std::vector<std::string>& assignment
 
 void check_overrides_used(const std::vector<Scenario>& scenarios, const std::vector<Override>& overrides) {
   for (const Override& each : overrides) {
-    const auto declares = [&](const Scenario& scenario) {
-      return scenario.params.find(each.name) != nullptr;
-    };
-    if (std::any_of(scenarios.begin(), scenarios.end(), declares)) continue;
-    std::vector<std::string> names;
+    if (find_where(scenarios, [&](const Scenario& scenario) { return scenario.params.find(each.name); }))
+      continue;
+    std::set<std::string> names;
     for (const Scenario& scenario : scenarios) {
-      for (const Node& parameter : scenario.params.children) names.push_back(parameter.key);
+      for (const Node& parameter : scenario.params.children) names.insert(parameter.key);
     }
-    std::sort(names.begin(), names.end());
-    names.erase(std::unique(names.begin(), names.end()), names.end());
     fail(errors::bad_usage, "--set {}: no scenario of this run has that name under 'params'. {}", each.name,
-         suggestion(each.name, names, "parameters"));
+         suggestion(each.name, {names.begin(), names.end()}, "parameters"));
   }
 }
 

@@ -1,7 +1,5 @@
 #include "daemon/engine/scenario/scenario.hpp"
 
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "daemon/engine/files/words.hpp"
@@ -109,10 +107,8 @@ std::vector<Scenario> load_scenarios(const std::vector<std::filesystem::path>& p
                                      const Catalogue& catalogue, const std::vector<std::string>& assignments,
                                      const SharedFiles& files) {
   const std::vector<Override> overrides = parse_overrides(assignments, files);
-  std::vector<Scenario> scenarios;
-  scenarios.reserve(paths.size());
-  for (const std::filesystem::path& path : paths)
-    scenarios.push_back(load_scenario(path, catalogue, overrides, files));
+  auto scenarios =
+      mapped(paths, [&](const auto& path) { return load_scenario(path, catalogue, overrides, files); });
   check_overrides_used(scenarios, overrides);
   return scenarios;
 }

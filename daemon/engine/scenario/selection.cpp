@@ -32,8 +32,7 @@ std::set<std::filesystem::path> documents_below(const std::filesystem::path& fol
 }
 
 bool has_tag(const Scenario& scenario, const std::string& tag) {
-  return std::any_of(scenario.tags.begin(), scenario.tags.end(),
-                     [&](const std::string& own) { return same_word(own, tag); });
+  return find_word(scenario.tags, tag) != nullptr;
 }
 
 bool has_name(const Scenario& scenario, const std::string& pattern) {
@@ -44,8 +43,7 @@ bool has_name(const Scenario& scenario, const std::string& pattern) {
 using ScenarioTest = bool (*)(const Scenario&, const std::string&);
 
 bool fits_any(const Scenario& scenario, const std::vector<std::string>& words, ScenarioTest fits) {
-  return std::any_of(words.begin(), words.end(),
-                     [&](const std::string& word) { return fits(scenario, word); });
+  return std::ranges::any_of(words, [&](const std::string& word) { return fits(scenario, word); });
 }
 
 void check_filter(const std::vector<Scenario>& scenarios, const Filter& filter) {
@@ -57,8 +55,7 @@ void check_filter(const std::vector<Scenario>& scenarios, const Filter& filter) 
   }
   const auto demand = [&](std::string_view what, const std::string& word, ScenarioTest fits,
                           const std::set<std::string>& valid) {
-    const auto is_meant = [&](const Scenario& scenario) { return fits(scenario, word); };
-    if (std::any_of(scenarios.begin(), scenarios.end(), is_meant)) return;
+    if (find_where(scenarios, [&](const Scenario& scenario) { return fits(scenario, word); })) return;
     fail(errors::bad_usage, "--{0} {1}: no scenario of this run has that {0}. {2}", what, quote(word),
          suggestion(word, {valid.begin(), valid.end()}, fmt::format("{}s", what)));
   };

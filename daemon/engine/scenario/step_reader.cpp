@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
 
@@ -13,8 +11,7 @@ namespace {
 constexpr Duration polling_interval = 100ms;
 
 bool names_one_of(const std::vector<Schema>& schemas, std::string_view name) {
-  return std::any_of(schemas.begin(), schemas.end(),
-                     [&](const Schema& each) { return same_word(each.name, name); });
+  return find_word(schemas, name, &Schema::name) != nullptr;
 }
 
 bool is_step_key(std::string_view name) { return names_one_of(step_keys().children, name); }
@@ -40,9 +37,7 @@ Value read_arguments(const Node& given, const StepType& type) {
 
 const StepType& type_named(const Catalogue& catalogue, const std::string& name, const Position& where) {
   if (const StepType* type = find_step(catalogue, name)) return *type;
-  std::vector<std::string> names;
-  names.reserve(catalogue.steps.size());
-  for (const StepType& type : catalogue.steps) names.push_back(type.name);
+  std::vector<std::string> names = mapped(catalogue.steps, &StepType::name);
   names.insert(names.end(), {"include", "repeat", "sweep"});
   std::string advice = suggestion(name, names, "steps");
   const std::string first_word = name.substr(0, name.find_first_of(" :"));
@@ -78,7 +73,7 @@ std::string read_error_code(const Value& given, const Catalogue& catalogue) {
   std::string code = lower_case(trimmed(given.text()));
   if (code == "none") return {};
   const std::vector<std::string>& known = catalogue.error_codes;
-  if (code == reports::any_failure || std::find(known.begin(), known.end(), code) != known.end()) return code;
+  if (code == reports::any_failure || find_item(known, code)) return code;
   const auto meant = likely_meant(code, known);
   given.fail(fmt::format("unknown error code {}. {}", quote(given.text()),
                          meant ? fmt::format("Did you mean {}?", quote(*meant))
@@ -109,8 +104,7 @@ void read_wait_until(const Value& keys, Step& step) {
     keys["retries"].fail("wait_until already tries until its timeout. Remove 'retries'.");
   step.wait_until = read_step_limits(condition, step, false);
   for (const reports::Limit& limit : *step.wait_until) {
-    const auto is_limited = [&](const MetricType& metric) { return metric.name == limit.metric; };
-    if (std::any_of(step.type->metrics.begin(), step.type->metrics.end(), is_limited)) continue;
+    if (find_item(step.type->metrics, limit.metric, &MetricType::name)) continue;
     condition.fail(
         fmt::format("'{}' covers all attempts together, so it cannot be waited for. Put it under "
                     "'expect'.",

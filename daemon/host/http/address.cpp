@@ -3,9 +3,8 @@
 #include <arpa/inet.h>
 #include <sys/un.h>
 
-#include <charconv>
-
 #include "hil_adapters/base/error.hpp"
+#include "hil_adapters/base/text.hpp"
 
 namespace cellbench::http {
 
@@ -28,8 +27,9 @@ Address Address::parse(std::string_view text) {
   const std::size_t colon = rest.ends_with(']') ? rest.npos : rest.rfind(':');
   bool valid = rest.find('/') == rest.npos;
   if (colon != rest.npos) {
-    const auto read = std::from_chars(rest.data() + colon + 1, rest.data() + rest.size(), address.port);
-    valid = valid && read.ec == std::errc() && read.ptr == rest.data() + rest.size();
+    const auto port = whole_number<std::uint16_t>(rest.substr(colon + 1));
+    valid = valid && port;
+    address.port = port.value_or(0);
     rest = rest.substr(0, colon);
   }
   if (rest.starts_with('[') && rest.ends_with(']')) rest = rest.substr(1, rest.size() - 2);

@@ -18,13 +18,11 @@ std::string Request::parameter(const std::string& name) const {
 std::int64_t Request::integer(const std::string& name, std::int64_t fallback, std::int64_t min,
                               std::int64_t max) const {
   if (!parameters.contains(name)) return fallback;
-  const std::string text = parameter(name);
-  std::int64_t value = 0;
-  const auto read = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (read.ec != std::errc() || read.ptr != text.data() + text.size() || value < min || value > max) {
+  const auto value = whole_number<std::int64_t>(parameter(name));
+  if (!value || *value < min || *value > max) {
     fail(errors::bad_request, "'{}' takes a whole number from {} to {}.", name, min, max);
   }
-  return value;
+  return *value;
 }
 
 Json Request::json() const { return body.empty() ? Json::object() : Json::parse(body); }
@@ -84,14 +82,6 @@ std::string percent_decoded(std::string_view text) {
     out += static_cast<char>(letter);
   }
   return out;
-}
-
-std::vector<std::string_view> split(std::string_view text, char separator) {
-  std::vector<std::string_view> parts;
-  for (std::size_t start = 0; !text.empty() && start <= text.size(); start += parts.back().size() + 1) {
-    parts.push_back(text.substr(start, text.find(separator, start) - start));
-  }
-  return parts;
 }
 
 }  // namespace cellbench::http

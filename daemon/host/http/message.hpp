@@ -8,10 +8,9 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include <utility>
-#include <vector>
 
 #include "daemon/host/json.hpp"
+#include "hil_adapters/base/text.hpp"
 
 namespace cellbench::errors {
 inline constexpr ErrorCode not_found{"not_found", Blame::input};
@@ -122,7 +121,6 @@ struct Response {
 std::string percent_encoded(std::string_view text);
 /// Fails with `bad_request`.
 std::string percent_decoded(std::string_view text);
-/// An empty text has no parts.
-std::vector<std::string_view> split(std::string_view text, char separator);
+using cellbench::split;
 
 }  // namespace cellbench::http

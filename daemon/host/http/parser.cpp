@@ -5,7 +5,6 @@
 #include <boost/beast/http/basic_parser.hpp>
 #include <boost/beast/http/error.hpp>
 #include <boost/beast/http/fields.hpp>
-#include <cctype>
 
 namespace cellbench::http {
 
@@ -66,9 +65,7 @@ class BeastEngine final : public Parser::Engine, private beast::http::basic_pars
   void on_response_impl(int status, Text, int, beast::error_code&) override { message_.status = status; }
   void on_field_impl(beast::http::field, Text name, Text value, beast::error_code&) override {
     if (message_.head_done) return;  // A trailer must not change what has been checked.
-    std::string key(name);
-    for (char& letter : key) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-    std::string& joined = message_.headers[key];
+    std::string& joined = message_.headers[lower_case({name.data(), name.size()})];
     joined.append(joined.empty() ? "" : ", ").append(value.data(), value.size());
   }
   void on_header_impl(beast::error_code&) override { message_.head_done = true; }

@@ -1,7 +1,6 @@
 #include "daemon/host/http/route.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 namespace cellbench::http {
 namespace {
@@ -101,9 +100,7 @@ Json openapi(const std::vector<Route>& routes, const Json& info, const Json& sch
   Json& paths = document.member("paths");
   for (const Route& route : routes) {
     if (route.name.empty()) continue;
-    std::string method = route.method;
-    for (char& letter : method) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-    paths.member(route.path).add(method, described_operation(route));
+    paths.member(route.path).add(lower_case(route.method), described_operation(route));
   }
   Json& components = document.member("components");
   components.add("securitySchemes", Json::parse(R"({"token": {"type": "http", "scheme": "bearer"}})"));

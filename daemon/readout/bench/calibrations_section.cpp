@@ -1,8 +1,10 @@
-#include "daemon/readout/bench/calibrations_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 #include <algorithm>
 #include <array>
 #include <set>
+
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -44,11 +46,9 @@ std::optional<Bytes> listed_calibration(const BenchFile& file, iso15693::Uid uid
 
 Section calibrations_section() {
   namespace schema = engine::schema;
-  std::vector<engine::Schema> words;
-  words.reserve(listed_words.size());
-  for (const char* name : listed_words) {
-    words.push_back(schema::integer(name, "A calibration word.", INT16_MIN, UINT16_MAX).required());
-  }
+  auto words = mapped(listed_words, [](const char* name) {
+    return schema::integer(name, "A calibration word.", INT16_MIN, UINT16_MAX).required();
+  });
   return {.field = schema::list(
                        "calibrations", "The sensors of known tags, for `init_sensor: {calibration: cached}`.",
                        schema::object(

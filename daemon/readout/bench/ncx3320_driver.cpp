@@ -1,10 +1,11 @@
 #include "daemon/readout/bench/ncx3320_driver.hpp"
 
 #include <array>
-#include <charconv>
 
 #include "daemon/readout/bench/ncx3320_device.hpp"
 #include "daemon/readout/bench/virtual_section.hpp"
+#include "hil_adapters/base/ranges.hpp"
+#include "hil_adapters/base/text.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -28,12 +29,10 @@ constexpr std::array<AntennaRegister, 7> antenna_registers{{
 }};
 
 engine::Schema antenna_schema() {
-  std::vector<engine::Schema> keys;
-  keys.reserve(antenna_registers.size());
-  for (const AntennaRegister& entry : antenna_registers) {
-    keys.push_back(engine::schema::integer(entry.key, entry.help, 0, UINT8_MAX)
-                       .with_default(fmt::format("0x{:02X}", ncx3320::Antenna().*entry.member)));
-  }
+  auto keys = mapped(antenna_registers, [](const AntennaRegister& entry) {
+    return engine::schema::integer(entry.key, entry.help, 0, UINT8_MAX)
+        .with_default(fmt::format("0x{:02X}", ncx3320::Antenna().*entry.member));
+  });
   return engine::schema::object("antenna", "Reader registers. The defaults suit a 65 x 65 mm antenna.",
                                 std::move(keys));
 }
@@ -83,13 +82,9 @@ std::optional<unsigned> read_gpio_line(const engine::Value& pin) {
   if (!pin.given() || pin.is("none")) return std::nullopt;
   std::string_view digits = pin.text();
   if (digits.starts_with("GPIO") || digits.starts_with("gpio")) digits.remove_prefix(4);
-  unsigned line = 0;
-  const auto [end, problem] = std::from_chars(digits.data(), digits.data() + digits.size(), line);
-  if (problem != std::errc() || end != digits.data() + digits.size()) {
-    pin.fail(
-        fmt::format("'{}' is no GPIO line. With spidev give its number, such as 25, or `none`.", pin.text()));
-  }
-  return line;
+  if (const auto line = whole_number<unsigned>(digits)) return line;
+  pin.fail(
+      fmt::format("'{}' is no GPIO line. With spidev give its number, such as 25, or `none`.", pin.text()));
 }
 
 kernel::SpidevSettings read_spidev(const engine::Value& section) {

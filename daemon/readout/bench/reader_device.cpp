@@ -1,6 +1,6 @@
 #include "daemon/readout/bench/reader_device.hpp"
 
-#include "daemon/readout/bench/trust_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 namespace cellbench::bench {
 namespace {

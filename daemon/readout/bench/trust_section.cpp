@@ -1,4 +1,4 @@
-#include "daemon/readout/bench/trust_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 #include "daemon/readout/bench/secrets.hpp"
 

@@ -2,11 +2,32 @@
 
 #include <algorithm>
 
-#include "daemon/readout/bench/virtual_tags.hpp"
-#include "daemon/readout/bench/virtual_wiring.hpp"
+#include "daemon/readout/bench/virtual_parts.hpp"
 
 namespace cellbench::bench {
 namespace {
+
+constexpr std::int64_t flash_content_max = 1 << 20;
+
+sim::Attachment read_attachment(const engine::Value& given) {
+  if (given.is("reader")) return sim::Attachment::reader;
+  if (given.is("i2c")) return sim::Attachment::i2c;
+  return given.is("flash") ? sim::Attachment::flash : sim::Attachment::nothing;
+}
+
+engine::Schema virtual_channel_schema(std::string name, std::string help) {
+  return engine::schema::choice(std::move(name), std::move(help), {"reader", "i2c", "flash", "nothing"});
+}
+
+std::array<sim::Attachment, 2> read_virtual_channels(const engine::Value& adapter) {
+  const engine::Value& second = adapter["channel_b"];
+  const sim::Attachment a = read_attachment(adapter["channel_a"]);
+  const sim::Attachment b = read_attachment(second);
+  if (a != b || a == sim::Attachment::nothing) return {a, b};
+  if (second.given())
+    second.fail(fmt::format("'{}' is on channel A already. Change channel_a.", second.text()));
+  return {a, sim::Attachment::nothing};
+}
 
 sim::AdapterSetup read_virtual_adapter(const engine::Value& given) {
   sim::AdapterSetup adapter{.serial = given["serial"].text(), .delay_scale = given["delay_scale"].number()};
@@ -92,7 +113,7 @@ sim::BenchSetup read_virtual(const engine::Value& section, std::uint64_t seed, s
                         .field = read_virtual_air(section["field"]),
                         .tags = read_virtual_tags(section["tags"], field),
                         .wiring = read_virtual_wiring(section["wiring"]),
-                        .flash = read_virtual_flash(section["flash"])};
+                        .flash = section.has("flash") ? section["flash"].bytes() : Bytes()};
   setup.wired = read_virtual_wired(section["wired"], setup.tags.size());
   return setup;
 }
@@ -119,17 +140,21 @@ sim::BenchSetup virtual_setup(const BenchFile& file, const DeviceEntry& reader, 
 
 Section virtual_section() {
   namespace schema = engine::schema;
-  return {.field = schema::object("virtual", "What the virtual bench holds.",
-                                  {schema::quantity("usb_round_trip", "What one USB write and read costs.",
-                                                    engine::Dimension::time, "0 us", "100 ms")
-                                       .with_default("250 us"),
-                                   virtual_adapter_schema().with_default("{}"),
-                                   virtual_reader_schema().with_default("{}"),
-                                   virtual_air_schema().with_default("{}"), virtual_tags_schema(),
-                                   virtual_wired_schema(), virtual_wiring_schema(), virtual_flash_schema()})
-                       .with_default("{}"),
-          .check = [](const BenchFile& file) { virtual_setup(file, 0); },
-          .in_scenarios = true};
+  return {
+      .field = schema::object(
+                   "virtual", "What the virtual bench holds.",
+                   {schema::quantity("usb_round_trip", "What one USB write and read costs.",
+                                     engine::Dimension::time, "0 us", "100 ms")
+                        .with_default("250 us"),
+                    virtual_adapter_schema().with_default("{}"), virtual_reader_schema().with_default("{}"),
+                    virtual_air_schema().with_default("{}"), virtual_tags_schema(), virtual_wired_schema(),
+                    virtual_wiring_schema(),
+                    schema::bytes("flash",
+                                  "The first bytes of the W25Q80, if a channel has it. The rest is erased.",
+                                  0, flash_content_max)})
+                   .with_default("{}"),
+      .check = [](const BenchFile& file) { virtual_setup(file, 0); },
+      .in_scenarios = true};
 }
 
 }  // namespace cellbench::bench

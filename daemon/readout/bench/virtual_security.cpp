@@ -1,4 +1,5 @@
-#include "daemon/readout/bench/virtual_security.hpp"
+// The keys of `virtual.tags` that give a tag its secrets and protection.
+#include "daemon/readout/bench/virtual_parts.hpp"
 
 #include <algorithm>
 #include <bit>

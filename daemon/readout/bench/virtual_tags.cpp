@@ -1,9 +1,8 @@
-#include "daemon/readout/bench/virtual_tags.hpp"
+#include "daemon/readout/bench/virtual_parts.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "daemon/readout/bench/virtual_security.hpp"
 #include "daemon/readout/trust/signature.hpp"
 #include "hil_adapters/base/random.hpp"
 
@@ -89,7 +88,7 @@ void read_config_blocks(const Value& blocks, sim::TagSetup& tag) {
     if (!number || number->size() != 1 || number->front() >= config_blocks) {
       block.fail(fmt::format("'{}' is no configuration block. Give two hex digits, 00 to 9F.", block.key()));
     }
-    std::copy(block.bytes().begin(), block.bytes().end(), tag.config[number->front()].begin());
+    std::ranges::copy(block.bytes(), tag.config[number->front()].begin());
   }
 }
 

@@ -1,20 +1,12 @@
-#include "daemon/readout/bench/virtual_wiring.hpp"
+// The keys of `virtual` that say what hangs on which wires, and what is wrong with them.
 
 #include <utility>
 
-#include "daemon/readout/bench/virtual_tags.hpp"
+#include "daemon/readout/bench/virtual_parts.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::bench {
 namespace {
-
-constexpr std::int64_t flash_content_max = 1 << 20;
-
-sim::Attachment read_attachment(const engine::Value& given) {
-  if (given.is("reader")) return sim::Attachment::reader;
-  if (given.is("i2c")) return sim::Attachment::i2c;
-  return given.is("flash") ? sim::Attachment::flash : sim::Attachment::nothing;
-}
 
 engine::Schema wire_schema(std::string name, std::string help, std::vector<std::string> faults) {
   faults.insert(faults.begin(), "ok");
@@ -22,20 +14,6 @@ engine::Schema wire_schema(std::string name, std::string help, std::vector<std::
 }
 
 }  // namespace
-
-engine::Schema virtual_channel_schema(std::string name, std::string help) {
-  return engine::schema::choice(std::move(name), std::move(help), {"reader", "i2c", "flash", "nothing"});
-}
-
-std::array<sim::Attachment, 2> read_virtual_channels(const engine::Value& adapter) {
-  const engine::Value& second = adapter["channel_b"];
-  const sim::Attachment a = read_attachment(adapter["channel_a"]);
-  const sim::Attachment b = read_attachment(second);
-  if (a != b || a == sim::Attachment::nothing) return {a, b};
-  if (second.given())
-    second.fail(fmt::format("'{}' is on channel A already. Change channel_a.", second.text()));
-  return {a, sim::Attachment::nothing};
-}
 
 engine::Schema virtual_wired_schema() {
   namespace schema = engine::schema;
@@ -85,13 +63,5 @@ sim::WiringSetup read_virtual_wiring(const engine::Value& wiring) {
   if (wiring.has("max_spi_clock")) setup.max_spi_clock_hz = wiring["max_spi_clock"].number();
   return setup;
 }
-
-engine::Schema virtual_flash_schema() {
-  return engine::schema::bytes("flash",
-                               "The first bytes of the W25Q80, if a channel has it. The rest is erased.", 0,
-                               flash_content_max);
-}
-
-Bytes read_virtual_flash(const engine::Value& flash) { return flash.present() ? flash.bytes() : Bytes{}; }
 
 }  // namespace cellbench::bench

@@ -1,9 +1,10 @@
 // These checks cover what lies behind the reader, and on the wired bus.
 #include <algorithm>
 
-#include "daemon/readout/bench/trust_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "daemon/readout/doctor/walk.hpp"
 #include "daemon/readout/session.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::doctor {
 namespace {
@@ -36,8 +37,7 @@ readout::Supply own_supply(const ntag5::Configuration& configuration) {
 
 Finding judge_configuration(const Walk& walk, const std::vector<ntag5::BlockChange>& changes) {
   if (changes.empty()) return good("master mode, with enough current for a sensor");
-  std::string reasons;
-  for (const ntag5::BlockChange& change : changes) reasons += (reasons.empty() ? "" : "; ") + change.reason;
+  const std::string reasons = list_text(changes, &ntag5::BlockChange::reason, "; ");
   // The first run will see to it, or the tag may be meant for the wired bus.
   const bool expected = (walk.file["configure_tags"].present() && walk.file["configure_tags"].boolean()) ||
                         std::ranges::any_of(walk.file.devices("wired"), [](const bench::DeviceEntry* wired) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/json_writer.hpp"
 
 namespace cellbench::doctor {
@@ -89,8 +90,7 @@ std::string working_bench_file(const WorkingSettings& settings, const std::strin
   if (!settings.irq_wired) text += "  pins: {irq: none}\n";
   text += wired_line(wired) + "trust:\n  keys: [nxp-ntag5]\n  on_failure: shutdown\n  uids: any\n";
   if (!tags.empty()) {
-    std::string list;
-    for (const iso15693::Uid uid : tags) list += (list.empty() ? "" : ", ") + uid.to_string();
+    const std::string list = list_text(tags, &iso15693::Uid::to_string);
     text += fmt::format("  # To accept only the tags that were in the field: [{}]\n", list);
   }
   return text +

@@ -33,20 +33,11 @@ std::string explain_global_header(std::uint8_t value, bool aes_mode) {
   if (!aes_mode) {
     return value == header::open ? "any reader can read and replace the passwords" : "passwords concealed";
   }
-  switch (value) {
-    case header::open:
-      return "block 58h is ignored";
-    case header::privileges_locked:
-      return "block 58h is ignored; privileges locked";
-    case header::protecting:
-      return "block 58h applies";
-    case header::protecting_privileges_locked:
-      return "block 58h applies; privileges locked";
-    case header::locked:
-      return "block 58h applies; all keys locked";
-    default:
-      return "invalid";
-  }
+  if (value == header::open) return "block 58h is ignored";
+  if (value == header::privileges_locked) return "block 58h is ignored; privileges locked";
+  if (value == header::protecting) return "block 58h applies";
+  if (value == header::protecting_privileges_locked) return "block 58h applies; privileges locked";
+  return value == header::locked ? "block 58h applies; all keys locked" : "invalid";
 }
 
 std::string explain_limit(ByteView data, bool aes_mode) {

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstring>
 
 #include "daemon/engine/files/value.hpp"
 #include "hil_adapters/base/files.hpp"
@@ -21,19 +20,6 @@ bool name_is_taken(const std::filesystem::path& path) {
   return std::filesystem::exists(std::filesystem::symlink_status(path, ignored));
 }
 
-[[noreturn]] void fail_to_create(const std::filesystem::path& path) {
-  const char* reason = std::strerror(errno);
-  fail(errors::write_failed, "cannot write {}: {}. Check the folder, its permissions and the free space.",
-       path.string(), reason);
-}
-
-void sync_with_folder(const Descriptor& file, const std::filesystem::path& path) {
-  const Descriptor folder(open(std::filesystem::absolute(path).parent_path().c_str(), O_RDONLY | O_CLOEXEC));
-  if (fsync(file.get()) != 0) fail_to_create(path);
-  // Not every file system can sync a folder.
-  if (folder) fsync(folder.get());
-}
-
 }  // namespace
 
 void require_unused(const std::filesystem::path& path) {
@@ -46,10 +32,11 @@ void require_unused(const std::filesystem::path& path) {
 void create_file(const std::filesystem::path& path, std::string_view content, unsigned mode) {
   require_unused(path);
   const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
-  if (!file) fail_to_create(path);
+  if (!file) throw write_error(path, errno);
   try {
     write_all(file, content, path);
-    sync_with_folder(file, path);
+    if (fsync(file.get()) != 0) throw write_error(path, errno);
+    sync_folder_of(path);
   } catch (const Error&) {
     unlink(path.c_str());
     throw;

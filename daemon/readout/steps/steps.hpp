@@ -11,6 +11,16 @@ namespace cellbench::steps {
 inline bench::ReaderDevice& reader_of(StepContext& step) { return step.device<bench::ReaderDevice>(); }
 inline readout::Session& session_of(StepContext& step) { return reader_of(step).session(); }
 
+/// What no longer counts after a step that turns the field off.
+inline std::vector<std::string> whole_sequence() {
+  return {"discover", "authenticate", "harvest", "init_tag", "init_sensor"};
+}
+
+/// Steps that move bytes to or from a tag's memory have these metrics.
+inline std::vector<engine::MetricType> transfer_metrics() {
+  return {{"transfer_time", "ms", "For all the bytes."}, {"throughput", "B/s", "The bytes over that time."}};
+}
+
 /// The `uid` argument of a step that works on one tag, and its value.
 engine::Schema uid_argument();
 std::optional<iso15693::Uid> named_uid(const StepContext& step);

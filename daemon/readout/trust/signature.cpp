@@ -12,10 +12,10 @@
 
 #include <algorithm>
 #include <memory>
-#include <optional>
 #include <utility>
 
 #include "hil_adapters/base/files.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::embedded {
 std::string_view test_key_pem();
@@ -230,9 +230,7 @@ std::string PublicKey::pem() const {
 }
 
 std::vector<std::string_view> key_names() {
-  std::vector<std::string_view> names;
-  names.reserve(nxp_keys.size() + 1);
-  for (const NamedKey& key : nxp_keys) names.push_back(key.name);
+  std::vector<std::string_view> names = mapped(nxp_keys, &NamedKey::name);
   names.push_back(test_key_name);
   return names;
 }
@@ -260,10 +258,8 @@ PublicKey read_key(std::string_view text,
     throw Error(errors::bad_key, error.what());
   }
   if (!content) {
-    std::string names;
-    for (const std::string_view name : key_names()) names += fmt::format("{}, ", name);
-    fail(errors::bad_key, "Unknown key '{}'. Give {}66 hex digits, or the path of a PEM or hex file.", text,
-         names);
+    fail(errors::bad_key, "Unknown key '{}'. Give {}, 66 hex digits, or the path of a PEM or hex file.", text,
+         list_text(key_names(), std::identity()));
   }
   return {std::string(text), point_in_file(std::move(*content), text)};
 }
@@ -318,15 +314,9 @@ Signature PrivateKey::sign(ByteView uid) const {
 }
 
 Bytes signed_message(ByteView uid) {
-  switch (uid.size()) {
-    case 4:
-    case 7:
-      return {uid.begin(), uid.end()};
-    case 8:
-      return {uid.rbegin(), uid.rend()};
-    default:
-      fail(errors::bad_usage, "UID {} has {} bytes. A UID has 4, 7 or 8.", to_hex(uid), uid.size());
-  }
+  if (uid.size() == 4 || uid.size() == 7) return {uid.begin(), uid.end()};
+  if (uid.size() == 8) return {uid.rbegin(), uid.rend()};
+  fail(errors::bad_usage, "UID {} has {} bytes. A UID has 4, 7 or 8.", to_hex(uid), uid.size());
 }
 
 }  // namespace cellbench::trust

@@ -1,5 +1,7 @@
 #include "hil_adapters/chips/iso15693/commands.hpp"
 
+#include <map>
+
 #include "hil_adapters/chips/iso15693/describe.hpp"
 
 namespace cellbench::iso15693 {
@@ -93,28 +95,17 @@ std::optional<std::uint8_t> refusal(const Exchange& exchange) {
 }
 
 std::string_view refusal_meaning(std::uint8_t code) {
-  switch (code) {
-    case 0x01:
-      return "command not supported";
-    case 0x02:
-      return "command malformed";
-    case 0x03:
-      return "option not supported";
-    case 0x0F:
-      return "no reason given";
-    case 0x10:
-      return "no such block";
-    case 0x11:
-      return "block already locked";
-    case 0x12:
-      return "block locked against writing";
-    case 0x13:
-      return "programming failed";
-    case 0x14:
-      return "locking failed";
-    default:
-      return command::is_custom(code) ? "defined by the manufacturer" : "reserved";
-  }
+  static const std::map<std::uint8_t, std::string_view> meanings{{0x01, "command not supported"},
+                                                                 {0x02, "command malformed"},
+                                                                 {0x03, "option not supported"},
+                                                                 {0x0F, "no reason given"},
+                                                                 {0x10, "no such block"},
+                                                                 {0x11, "block already locked"},
+                                                                 {0x12, "block locked against writing"},
+                                                                 {0x13, "programming failed"},
+                                                                 {0x14, "locking failed"}};
+  if (const auto known = meanings.find(code); known != meanings.end()) return known->second;
+  return command::is_custom(code) ? "defined by the manufacturer" : "reserved";
 }
 
 ByteView checked_data(const Exchange& exchange) {

@@ -1,11 +1,11 @@
 #include "hil_adapters/chips/iso15693/describe.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <optional>
 #include <string_view>
 #include <utility>
 
+#include "hil_adapters/base/text.hpp"
 #include "hil_adapters/chips/iso15693/air.hpp"
 #include "hil_adapters/chips/iso15693/catalogue.hpp"
 #include "hil_adapters/chips/iso15693/commands.hpp"
@@ -49,16 +49,9 @@ std::string request_flags_text(std::uint8_t flags) {
 }
 
 std::string manufacturer_text(std::uint8_t code) {
-  switch (code) {
-    case 0x02:
-      return "02 (ST)";
-    case nxp_manufacturer:
-      return "04 (NXP)";
-    case 0x07:
-      return "07 (TI)";
-    default:
-      return fmt::format("{:02X}", code);
-  }
+  if (code == 0x02) return "02 (ST)";
+  if (code == nxp_manufacturer) return "04 (NXP)";
+  return code == 0x07 ? "07 (TI)" : fmt::format("{:02X}", code);
 }
 
 /// Takes a frame's bytes from the front and turns them into fields.
@@ -80,11 +73,9 @@ class FrameExplainer {
   }
 
   void follow(std::string_view layout) {
-    while (!layout.empty()) {
-      const std::string_view item = layout.substr(0, layout.find(','));
+    for (const std::string_view item : split(layout, ',')) {
       const std::size_t colon = item.find(':');
       field(item.substr(0, colon), item.substr(colon + 1));
-      layout.remove_prefix(std::min(item.size() + 1, layout.size()));
     }
   }
 
@@ -113,9 +104,7 @@ class FrameExplainer {
     if (form == "*" || form == "s") return rest_.size();
     if (form == "u") return uid_size;
     if (form == "w" || form == "N") return 2;
-    std::size_t size = 1;
-    std::from_chars(form.data(), form.data() + form.size(), size);
-    return size;
+    return whole_number<std::size_t>(form).value_or(1);
   }
 
   void field(std::string_view name, std::string_view form) {

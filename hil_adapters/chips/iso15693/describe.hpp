@@ -1,7 +1,6 @@
 // Frames in words. A frame is in air order and ends in its CRC.
 #pragma once
 
-#include <cstdint>
 #include <string>
 #include <vector>
 

@@ -5,23 +5,9 @@
 namespace cellbench::iso15693 {
 
 std::string_view to_string(Outcome outcome) {
-  switch (outcome) {
-    case Outcome::pending:
-      return "not run";
-    case Outcome::ok:
-      return "ok";
-    case Outcome::no_reply:
-      return "no reply";
-    case Outcome::collision:
-      return "collision";
-    case Outcome::crc_error:
-      return "CRC error";
-    case Outcome::framing_error:
-      return "framing error";
-    case Outcome::overrun:
-      return "overrun";
-  }
-  return "unknown";
+  constexpr std::array names{"not run",       "ok",     "no reply", "collision", "CRC error",
+                             "framing error", "overrun"};
+  return names.at(static_cast<std::size_t>(outcome));
 }
 
 void Transceiver::require(Ability ability, std::string_view purpose) const {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "hil_adapters/base/log.hpp"
+#include "hil_adapters/bus/device_wait.hpp"
 #include "hil_adapters/chips/iso15693/commands.hpp"
 
 namespace cellbench::ncx3320 {
@@ -109,10 +110,7 @@ void Reader::field_on() {
     chip_.initialise();
     field_off_at_ = clock_.now();
   }
-  if (const Duration left = field_off_at_ + settings_.field_reset - clock_.now(); left > Duration::zero()) {
-    clock_.sleep_for(left);
-    ledger_.device_wait += left;
-  }
+  bus::await_device(clock_, ledger_, field_off_at_ + settings_.field_reset);
   // The flag is set first, so that the field is turned off even if this fails half way.
   field_on_ = true;
   routine_.reset();

@@ -2,8 +2,6 @@
 
 #include <bearssl.h>
 
-#include <algorithm>
-
 #include "hil_adapters/chips/ntag5/codes.hpp"
 
 namespace cellbench::ntag5 {

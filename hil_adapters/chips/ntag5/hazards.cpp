@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "hil_adapters/chips/iso15693/commands.hpp"
-#include "hil_adapters/chips/ntag5/codes.hpp"
 #include "hil_adapters/chips/ntag5/configuration.hpp"
 
 namespace cellbench::ntag5 {
@@ -34,29 +33,25 @@ constexpr std::uint8_t first_i2c_password = 0x33;
 constexpr std::uint8_t last_i2c_password = 0x36;
 constexpr std::uint8_t last_key_header = 0x16;
 
-struct RawRequest {
-  explicit RawRequest(ByteView request) {
-    if (request.size() < 2) return;
-    code = request[1];
-    const bool addressed =
-        (request[0] & (iso15693::flag::inventory | iso15693::flag::addressed)) == iso15693::flag::addressed;
-    const std::size_t header =
-        2 + (iso15693::command::is_custom(code) ? 1 : 0) + (addressed ? iso15693::uid_size : 0);
-    parameters = request.subspan(std::min(header, request.size()));
-  }
-
-  bool writes_config() const { return code == code::write_config && !parameters.empty(); }
-
-  std::uint8_t code = 0;
-  ByteView parameters;
-};
-
 bool is_secret_block(std::size_t number) {
   return (number >= block::keys && number <= block::last_key) ||
          (number >= first_i2c_password && number <= last_i2c_password);
 }
 
 }  // namespace
+
+RawRequest::RawRequest(ByteView request) {
+  namespace flag = iso15693::flag;
+  if (request.size() < 2) return;
+  code = request[1];
+  const bool addressed = (request[0] & (flag::inventory | flag::addressed)) == flag::addressed;
+  const std::size_t uid_at = iso15693::command::is_custom(code) ? 3 : 2;
+  const std::size_t header = uid_at + (addressed ? iso15693::uid_size : 0);
+  if (request.size() < header) return;
+  parameters = request.subspan(header);
+  // With the select flag too, it is not certain which tag acts.
+  if (addressed && (request[0] & flag::selected) == 0) uid = iso15693::Uid::from_air(request.subspan(uid_at));
+}
 
 std::optional<std::string> irreversible_effect(ByteView request) {
   const RawRequest raw(request);

@@ -6,9 +6,20 @@
 #include <optional>
 #include <string>
 
-#include "hil_adapters/base/bytes.hpp"
+#include "hil_adapters/chips/iso15693/uid.hpp"
+#include "hil_adapters/chips/ntag5/codes.hpp"
 
 namespace cellbench::ntag5 {
+
+/// This says whom a request is for, and what follows its header.
+struct RawRequest {
+  explicit RawRequest(ByteView request);
+  bool writes_config() const { return code == code::write_config && !parameters.empty(); }
+
+  std::uint8_t code = 0;
+  std::optional<iso15693::Uid> uid;
+  ByteView parameters;
+};
 
 /// Completes "It ...". Nothing for a request that can be undone without a secret.
 std::optional<std::string> irreversible_effect(ByteView request);

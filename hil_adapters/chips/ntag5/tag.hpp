@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <initializer_list>
 #include <optional>
-#include <span>
 
 #include "hil_adapters/bus/clock.hpp"
 #include "hil_adapters/chips/iso15693/commands.hpp"

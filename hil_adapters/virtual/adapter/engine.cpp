@@ -226,7 +226,7 @@ bool MpsseEngine::continue_shift(Duration limit) {
   if (loopback_) std::copy(out.begin(), out.end(), in.begin());
 
   if (how.writes) {
-    set_level(pin::data_out, out.back() & (how.lsb_first ? 0x80 : 0x01));
+    pins_.set(pin::data_out, out.back() & (how.lsb_first ? 0x80 : 0x01));
     commands_.drop(count);
   }
   shift_left_ -= count;
@@ -239,14 +239,14 @@ void MpsseEngine::shift_bits(ByteView command) {
   const bool tms = command[0] & shift_flag::tms;
   const unsigned data = command.size() > 2 ? command[2] : 0;
   Clocking how = clocking(command[0]);
-  if (tms) set_level(pin::data_out, data & 0x80);
+  if (tms) pins_.set(pin::data_out, data & 0x80);
 
   unsigned in = 0;
   for (unsigned i = 0; i < operand_bit_count(command); ++i) {
     const bool bit = data >> (how.lsb_first ? i : 7 - i) & 1;
-    if (how.writes) set_level(pin::data_out, bit);
+    if (how.writes) pins_.set(pin::data_out, bit);
     if (tms) {
-      set_level(pin::select, bit);
+      pins_.set(pin::select, bit);
       device_->drive(time_, pins_);
     }
     const bool out = pins_.value & pin::data_out;
@@ -322,10 +322,6 @@ void MpsseEngine::set_pins(unsigned shift, std::uint8_t value, std::uint8_t outp
   pins_.outputs = static_cast<std::uint16_t>((pins_.outputs & kept) | unsigned{outputs} << shift);
   time_ += pin_command_time_;
   device_->drive(time_, pins_);
-}
-
-void MpsseEngine::set_level(std::uint16_t mask, bool high) {
-  pins_.value = static_cast<std::uint16_t>(high ? pins_.value | mask : pins_.value & ~mask);
 }
 
 Duration MpsseEngine::delay_end(std::uint64_t clocks) const {

@@ -59,7 +59,6 @@ class MpsseEngine {
 
   /// Bitmode 2, or bitmode 0. Either ends the command under way and lets go of the pins.
   void set_mpsse_mode(Duration now, bool on);
-  bool mpsse_mode() const { return mpsse_mode_; }
   void set_latency(Duration latency) { latency_ = latency; }
   Duration latency() const { return latency_; }
   /// For a host whose latency timer also runs while no reply waits.
@@ -105,7 +104,6 @@ class MpsseEngine {
   void shift_bits(ByteView command);
   void control(ByteView command);
   void set_pins(unsigned shift, std::uint8_t value, std::uint8_t outputs);
-  void set_level(std::uint16_t mask, bool high);
   void start_wait(bool high, bool clocked, std::optional<std::uint64_t> clocks);
   void clock_without_data(std::uint64_t clocks);
   Duration delay_end(std::uint64_t clocks) const;

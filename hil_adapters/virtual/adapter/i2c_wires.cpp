@@ -49,10 +49,6 @@ bool I2cPins::host_allows_high(std::uint16_t line) const {
 
 bool I2cPins::sda() const { return host_allows_high(pin::data_out | pin::data_in) && !target_pulls_; }
 
-void I2cPins::set_host_level(std::uint16_t line, bool high) {
-  pins_.value = static_cast<std::uint16_t>(high ? pins_.value | line : pins_.value & ~line);
-}
-
 void I2cPins::drive(Duration at, const PinDrive& pins) {
   pins_ = pins;
   settle(at);
@@ -120,14 +116,14 @@ bool I2cPins::shift_bit(const Clocking& how, bool out) {
   const bool rests_high = pins_.value & pin::clock;
   const Duration end = how.after(1);
   if (rests_high) {
-    set_host_level(pin::clock, false);
+    pins_.set(pin::clock, false);
     settle(how.start);
   }
-  if (how.writes) set_host_level(pin::data_out, out);
-  set_host_level(pin::clock, true);
+  if (how.writes) pins_.set(pin::data_out, out);
+  pins_.set(pin::clock, true);
   settle(how.start + (end - how.start) / 2);
   const bool sampled = sda_;
-  set_host_level(pin::clock, rests_high);
+  pins_.set(pin::clock, rests_high);
   settle(end);
   return sampled;
 }

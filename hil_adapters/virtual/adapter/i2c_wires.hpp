@@ -49,7 +49,6 @@ class I2cPins final : public PinDevice {
   bool host_allows_high(std::uint16_t line) const;
   bool host_drives_high(std::uint16_t line) const;
   bool sda() const;
-  void set_host_level(std::uint16_t line, bool high);
   /// Follows the lines to what the pins now make them.
   void settle(Duration at);
   void clock_rose(Duration at);

@@ -29,6 +29,9 @@ struct PinDrive {
 
   /// The levels where nothing else drives: a released pin is pulled high.
   std::uint16_t levels() const { return static_cast<std::uint16_t>(value | ~outputs); }
+  void set(std::uint16_t pins, bool high) {
+    value = static_cast<std::uint16_t>(high ? value | pins : value & ~pins);
+  }
 };
 
 /// How a run of bits is clocked.

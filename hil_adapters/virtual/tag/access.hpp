@@ -23,6 +23,11 @@ bool may_write_config(const Chip& chip, Side side, unsigned block);
 /// Starts programming a block that may be written. Bits that are set for good stay set.
 void program_config(Chip& chip, Duration now, Side side, unsigned block, TagBlock value);
 
+/// These reach the session registers, A0 to AF.
+TagBlock read_register(Chip& chip, Duration now, unsigned block);
+/// False if this side may not write the register. Bits that it may not change are kept.
+bool write_register(Chip& chip, Duration now, Side side, unsigned block, const TagBlock& value);
+
 /// The limit of failed authentications is reached, for good.
 bool authentication_exhausted(const Chip& chip, Side side);
 /// Counts a failure, if the limit is enabled.

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <cstddef>
 #include <cstdint>
 
 #include "hil_adapters/base/bytes.hpp"
@@ -44,7 +43,6 @@ inline constexpr unsigned auth_limit = 0x0E;
 inline constexpr unsigned key_headers = 0x10;
 inline constexpr unsigned last_key_header = 0x17;
 inline constexpr unsigned keys = 0x20;
-inline constexpr unsigned last_password = 0x26;
 inline constexpr unsigned last_key = 0x2F;
 inline constexpr unsigned i2c_key_header = 0x30;
 inline constexpr unsigned i2c_protection = 0x31;
@@ -78,7 +76,6 @@ inline constexpr unsigned status = 0xA0;
 inline constexpr unsigned device = 0xA1;
 inline constexpr unsigned sync = 0xA2;
 inline constexpr unsigned gpio = 0xA3;
-inline constexpr unsigned last_pwm = 0xA5;
 inline constexpr unsigned watchdog = 0xA6;
 inline constexpr unsigned harvest = 0xA7;
 inline constexpr unsigned event = 0xA8;

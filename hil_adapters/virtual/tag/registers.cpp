@@ -1,4 +1,4 @@
-#include "hil_adapters/virtual/tag/registers.hpp"
+#include "hil_adapters/virtual/tag/access.hpp"
 
 #include "hil_adapters/virtual/tag/arbiter.hpp"
 

@@ -7,7 +7,6 @@
 
 #include "hil_adapters/virtual/tag/access.hpp"
 #include "hil_adapters/virtual/tag/arbiter.hpp"
-#include "hil_adapters/virtual/tag/registers.hpp"
 
 namespace cellbench::sim::tag_parts {
 namespace {

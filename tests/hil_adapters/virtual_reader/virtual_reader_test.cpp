@@ -34,7 +34,7 @@ struct AirProbe : AirFaults {
 /// A bench with the SPI clock at 1 MHz and the reader out of reset.
 struct Rig {
   explicit Rig(const BenchSetup& setup = {}) : bench(setup, clock) {
-    bench.set_air_faults(&air);
+    bench.field().set_faults(&air);
     bench.link().restart();
     send("8A 97 8D 86 1D 00 80 08 1B 81 87", 1);
     clock.sleep_for(2ms);

@@ -32,7 +32,7 @@ StepType assumption_step() {
               "Tries one unconfirmed fact that the drivers rely on. It writes no EEPROM, and starts and "
               "ends with the field off.",
           .arguments = {schema::choice("name", "Which one.", std::move(names)).required(), uid_argument()},
-          .undoes = {"discover", "authenticate", "harvest", "init_tag", "init_sensor"},
+          .undoes = whole_sequence(),
           .required = {"reader"},
           .run = run_assumption};
 }

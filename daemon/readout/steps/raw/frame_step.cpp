@@ -1,4 +1,3 @@
-#include "daemon/readout/steps/memory/transfer.hpp"
 #include "daemon/readout/steps/raw/guards.hpp"
 #include "hil_adapters/chips/iso15693/describe.hpp"
 #include "hil_adapters/chips/ntag5/hazards.hpp"

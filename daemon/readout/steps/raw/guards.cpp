@@ -2,35 +2,12 @@
 
 #include <algorithm>
 
-#include "daemon/readout/bench/irreversible_writes_section.hpp"
-#include "daemon/readout/steps/memory/transfer.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/chips/ntag5/codes.hpp"
 #include "hil_adapters/chips/ntag5/hazards.hpp"
 #include "hil_adapters/chips/ntag5_wired/wired_tag.hpp"
 
 namespace cellbench::steps {
-namespace {
-
-/// This says whom a request is for, and what follows its header.
-struct RequestParts {
-  std::optional<iso15693::Uid> uid;
-  ByteView parameters;
-};
-
-RequestParts split_request(ByteView request) {
-  namespace flag = iso15693::flag;
-  const bool addressed = (request[0] & (flag::inventory | flag::addressed)) == flag::addressed;
-  const std::size_t uid_at = iso15693::command::is_custom(request[1]) ? 3 : 2;
-  const std::size_t header = uid_at + (addressed ? iso15693::uid_size : 0);
-  if (request.size() < header) return {};
-  RequestParts parts{.parameters = request.subspan(header)};
-  // With the select flag too, it is not certain which tag acts.
-  if (addressed && (request[0] & flag::selected) == 0)
-    parts.uid = iso15693::Uid::from_air(request.subspan(uid_at));
-  return parts;
-}
-
-}  // namespace
 
 void require_configure_tags(const bench::BenchFile& file) {
   if (may_configure_tags(file)) return;
@@ -40,22 +17,20 @@ void require_configure_tags(const bench::BenchFile& file) {
 
 void guard_frame(const bench::BenchFile& file, ByteView request) {
   if (request.size() < 2) return;
-  const auto [uid, parameters] = split_request(request);
+  const ntag5::RawRequest raw(request);
+  const ByteView parameters = raw.parameters;
   if (!file.is_virtual() && ntag5::locks_aes_key(request)) {
     fail(errors::unsafe_write,
          "Refusing this frame: it could lock an AES key, which no bench file allows on hardware.");
   }
   if (const auto effect = ntag5::irreversible_effect(request)) {
-    if (bench::allows_irreversible_writes(file, uid)) return;
+    if (bench::allows_irreversible_writes(file, raw.uid)) return;
     fail(errors::unsafe_write,
          "Refusing this frame: it {}. To send it, address it (flags 22) and list the UID under "
          "`irreversible_writes` in the bench file.",
          *effect);
   }
-  if (request[1] == ntag5::code::write_config && !parameters.empty() &&
-      !ntag5::block::is_register(parameters[0])) {
-    require_configure_tags(file);
-  }
+  if (raw.writes_config() && !ntag5::block::is_register(parameters[0])) require_configure_tags(file);
   constexpr std::uint8_t address_mask = 0x7F;
   if (request[1] == ntag5::code::write_i2c && parameters.size() > 2) {
     guard_i2c_write(file, parameters[0] & address_mask, parameters.subspan(2));

@@ -3,6 +3,10 @@
 
 #include "daemon/readout/steps/steps.hpp"
 
+namespace cellbench::errors {
+inline constexpr ErrorCode data_differs{"data_differs", Blame::device};
+}
+
 namespace cellbench::steps {
 
 // These three fail with `unsafe_write`.

@@ -1,12 +1,8 @@
 #include "daemon/readout/steps/security/provisioning.hpp"
 
-#include "daemon/readout/bench/irreversible_writes_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 namespace cellbench::steps {
-
-std::vector<std::string> whole_sequence() {
-  return {"discover", "authenticate", "harvest", "init_tag", "init_sensor"};
-}
 
 void provision_tag(StepContext& step,
                    const std::vector<std::function<provision::Plan(provision::ProvisionedTag&)>>& plans) {

@@ -7,9 +7,6 @@
 
 namespace cellbench::steps {
 
-/// What no longer counts after a step that turns the field off.
-std::vector<std::string> whole_sequence();
-
 /// Cycles the field, finds the step's tag and carries the plans out in turn, if the bench file allows that.
 /// The field is off afterwards.
 void provision_tag(StepContext& step,

@@ -1,6 +1,6 @@
 #include <map>
 
-#include "daemon/readout/steps/security/provisioning.hpp"
+#include "daemon/readout/steps/steps.hpp"
 #include "hil_adapters/chips/ntag5/privacy.hpp"
 
 namespace cellbench::steps {

@@ -1,4 +1,5 @@
 #include "daemon/readout/steps/sequence/tags.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::steps {
 namespace {
@@ -6,9 +7,7 @@ namespace {
 void run_discover(StepContext& step) {
   across_replug(step, std::nullopt, [&] { session_of(step).discover(); });
   const iso15693::Inventory& found = session_of(step).field().tags();
-  std::vector<std::string> uids;
-  uids.reserve(found.uids.size());
-  for (const iso15693::Uid uid : found.uids) uids.push_back(uid.to_string());
+  const std::vector<std::string> uids = mapped(found.uids, &iso15693::Uid::to_string);
   step.fact("uids", uids);
   step.metric("tags").add(0, static_cast<double>(uids.size()));
   if (!session_of(step).field().can(iso15693::Ability::collisions))

@@ -6,7 +6,7 @@ StepType field_off_step() {
   return {
       .name = "field_off",
       .summary = "Turns the field off, which resets every tag. The sequence starts again with `discover`.",
-      .undoes = {"discover", "authenticate", "harvest", "init_tag", "init_sensor"},
+      .undoes = whole_sequence(),
       .run =
           [](StepContext& step) {
             for (bench::ReaderDevice* reader : step.every_device<bench::ReaderDevice>())

@@ -1,4 +1,4 @@
-#include "daemon/readout/bench/calibrations_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "daemon/readout/steps/sequence/series.hpp"
 
 namespace cellbench::steps {

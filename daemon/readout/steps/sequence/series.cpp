@@ -12,7 +12,7 @@ constexpr Duration least_overlapped_wait = 13ms;
 std::optional<Duration> period_of(const Value& args) {
   if (args.has("period")) return args["period"].duration();
   if (!args.has("rate")) return std::nullopt;
-  return std::chrono::round<Duration>(std::chrono::duration<double>(1 / args["rate"].number()));
+  return from_seconds(1 / args["rate"].number());
 }
 
 }  // namespace

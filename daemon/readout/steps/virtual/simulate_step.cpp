@@ -1,4 +1,4 @@
-#include "daemon/readout/bench/virtual_tags.hpp"
+#include "daemon/readout/bench/virtual_parts.hpp"
 #include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::steps {

@@ -1,5 +1,5 @@
+#include "daemon/readout/bench/wired_device.hpp"
 #include "daemon/readout/steps/sequence/series.hpp"
-#include "daemon/readout/steps/wired/wired.hpp"
 
 namespace cellbench::steps {
 namespace {
@@ -21,7 +21,10 @@ StepType wired_measure_step(const sensors::Table& table) {
           .run = [&table](StepContext& step) {
             const sensors::Sensor& sensor = named_sensor(table, step.args());
             auto probe = std::make_unique<WiredProbe>();
-            probe->sampler = wired_sampler_of(step, sensor, sampling_of(step.args()));
+            bus::I2cBus& bus = step.device<bench::WiredDevice>().bus();
+            sensor.check_identity(bus);
+            probe->sampler = sensor.sampler(bus, step.bench().clock(), step.bench().ledger(),
+                                            sensor.read_calibration(bus), sampling_of(step.args()));
             Series(step, sensor, std::move(probe)).run();
           }};
 }

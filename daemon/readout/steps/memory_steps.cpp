@@ -1,17 +1,27 @@
-#include "daemon/readout/steps/memory/transfer.hpp"
+// These steps read and write a tag's SRAM and user memory.
+#include "daemon/readout/steps/raw/guards.hpp"
+#include "daemon/readout/steps/sequence/tags.hpp"
 
 #include <algorithm>
 
 namespace cellbench::steps {
 namespace {
 
+struct MemoryArea {
+  std::string name;
+  std::size_t size;
+  std::string needs;  ///< The step that makes it reachable.
+};
+
+using AreaRead = Bytes (*)(StepContext&, std::size_t offset, std::size_t size);
+using AreaWrite = void (*)(StepContext&, std::size_t offset, ByteView data);
+
+MemoryArea sram_area() { return {"SRAM", ntag5::sram_size, "harvest"}; }
+MemoryArea user_area() { return {"user memory", ntag5::memory_size, "authenticate"}; }
+
 engine::Schema offset_argument(const MemoryArea& area) {
   return schema::integer("offset", "The first byte.", 0, static_cast<std::int64_t>(area.size) - 1)
       .with_default("0");
-}
-
-std::vector<engine::MetricType> transfer_metrics() {
-  return {{"transfer_time", "ms", "For all the bytes."}, {"throughput", "B/s", "The bytes over that time."}};
 }
 
 void check_fit(const Value& args, std::size_t size, const MemoryArea& area) {
@@ -44,7 +54,7 @@ void require_equal(const Bytes& data, const Bytes& wanted, std::size_t offset) {
        offset + static_cast<std::size_t>(got - data.begin()), *got, *want);
 }
 
-void run_read(StepContext& step, const MemoryArea& area, const AreaRead& read) {
+void run_read(StepContext& step, const MemoryArea& area, AreaRead read) {
   const Value& args = step.args();
   const auto offset = args["offset"].as<std::size_t>();
   const std::size_t size = size_to_read(args, area);
@@ -57,17 +67,14 @@ void run_read(StepContext& step, const MemoryArea& area, const AreaRead& read) {
   step.fact("data", to_hex(data));
 }
 
-}  // namespace
-
 StepType reading_step(std::string name, std::string summary, const MemoryArea& area, AreaRead read) {
   const auto size_max = static_cast<std::int64_t>(area.size);
   return {.name = std::move(name),
           .summary = std::move(summary),
           .arguments = {schema::integer("bytes", "How many. The default is as many as `equals` has, or all.",
                                         1, size_max),
-                        offset_argument(area),
-                        schema::bytes("equals", "What the data must start with.", 1, size_max),
-                        count_argument("How many times."), uid_argument()},
+                        offset_argument(area), equals_argument(size_max), count_argument("How many times."),
+                        uid_argument()},
           .metrics = transfer_metrics(),
           .needs = {area.needs},
           .check =
@@ -78,7 +85,7 @@ StepType reading_step(std::string name, std::string summary, const MemoryArea& a
                   args["equals"].fail("this is longer than `bytes`. Leave `bytes` out to read just as many.");
                 }
               },
-          .run = [area, read = std::move(read)](StepContext& step) { run_read(step, area, read); }};
+          .run = [area, read](StepContext& step) { run_read(step, area, read); }};
 }
 
 StepType writing_step(std::string name, std::string summary, const MemoryArea& area, AreaWrite write) {
@@ -91,13 +98,50 @@ StepType writing_step(std::string name, std::string summary, const MemoryArea& a
           .needs = {area.needs},
           .check = [area](const Value& args) { check_fit(args, args["data"].bytes().size(), area); },
           .run =
-              [write = std::move(write)](StepContext& step) {
+              [write](StepContext& step) {
                 const Bytes& data = step.args()["data"].bytes();
                 const auto offset = step.args()["offset"].as<std::size_t>();
                 repeat(step, [&](std::uint64_t iteration) {
                   time_transfer(step, iteration, data.size(), [&] { write(step, offset, data); });
                 });
               }};
+}
+
+}  // namespace
+
+StepType read_memory_step() {
+  const auto read = [](StepContext& step, std::size_t offset, std::size_t size) {
+    const iso15693::Uid uid = session_of(step).resolve("read_memory", named_uid(step));
+    Bytes data;
+    across_replug(step, uid, [&] {
+      data = session_of(step).authenticated("read_memory", uid).read_memory(offset, size);
+    });
+    return data;
+  };
+  return reading_step("read_memory", "Reads the tag's user EEPROM.", user_area(), read);
+}
+
+StepType write_memory_step() {
+  const auto write = [](StepContext& step, std::size_t offset, ByteView data) {
+    const iso15693::Uid uid = session_of(step).resolve("write_memory", named_uid(step));
+    across_replug(step, uid,
+                  [&] { session_of(step).authenticated("write_memory", uid).write_memory(offset, data); });
+  };
+  return writing_step("write_memory", "Writes to the tag's user EEPROM.", user_area(), write);
+}
+
+StepType read_sram_step() {
+  const auto read = [](StepContext& step, std::size_t offset, std::size_t size) {
+    return session_of(step).powered("read_sram", named_uid(step)).read_sram(offset, size);
+  };
+  return reading_step("read_sram", "Reads the tag's SRAM.", sram_area(), read);
+}
+
+StepType write_sram_step() {
+  const auto write = [](StepContext& step, std::size_t offset, ByteView data) {
+    session_of(step).powered("write_sram", named_uid(step)).write_sram(offset, data);
+  };
+  return writing_step("write_sram", "Writes to the tag's SRAM.", sram_area(), write);
 }
 
 }  // namespace cellbench::steps

@@ -1,5 +1,6 @@
 #include "reports/wording.hpp"
 
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/text.hpp"
 
 namespace cellbench::reports {
@@ -26,10 +27,7 @@ std::string describe(const Fact& fact) {
   const std::string name = fact.name + ": ";
   if (const auto* text = std::get_if<std::string>(&fact.value)) return name + *text;
   if (const auto* number = std::get_if<double>(&fact.value)) return name + rounded(*number);
-  std::string items;
-  for (const std::string& item : std::get<std::vector<std::string>>(fact.value)) {
-    items.append(items.empty() ? "" : ", ").append(item);
-  }
+  const std::string items = list_text(std::get<std::vector<std::string>>(fact.value), std::identity());
   return name + (items.empty() ? "none" : items);
 }
 

@@ -41,26 +41,6 @@ Cell cell_at(sqlite3_stmt* statement, int column) {
 
 }  // namespace
 
-std::int64_t Cell::integer() const {
-  const auto* value = std::get_if<std::int64_t>(&content_);
-  return value != nullptr ? *value : 0;
-}
-
-double Cell::real() const {
-  const auto* value = std::get_if<double>(&content_);
-  return value != nullptr ? *value : static_cast<double>(integer());
-}
-
-std::string Cell::text() const {
-  const auto* value = std::get_if<std::string>(&content_);
-  return value != nullptr ? *value : std::string();
-}
-
-Bytes Cell::blob() const {
-  const auto* value = std::get_if<Bytes>(&content_);
-  return value != nullptr ? *value : Bytes();
-}
-
 Database::Database(std::filesystem::path path) : path_(std::move(path)) {
   // Only a new file is opened here: closing an old one would drop this process's locks on it.
   if (path_ != ":memory:") const Descriptor made(open(path_.c_str(), O_CREAT | O_EXCL | O_CLOEXEC, 0600));

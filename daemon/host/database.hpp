@@ -43,13 +43,18 @@ class Cell {
   Cell(const std::optional<Type>& value) : Cell(value ? Cell(*value) : Cell()) {}
 
   bool is_null() const { return content_.index() == 0; }
-  std::int64_t integer() const;
-  double real() const;
-  std::string text() const;
-  Bytes blob() const;
+  std::int64_t integer() const { return held_or(std::int64_t{0}); }
+  double real() const { return held_or(static_cast<double>(integer())); }
+  std::string text() const { return held_or(std::string()); }
+  Bytes blob() const { return held_or(Bytes()); }
   const Content& content() const { return content_; }
 
  private:
+  template <typename Type>
+  Type held_or(const Type& fallback) const {
+    return std::holds_alternative<Type>(content_) ? std::get<Type>(content_) : fallback;
+  }
+
   Content content_;
 };
 

@@ -27,10 +27,6 @@ void put_sized(std::string& out, const Container& bytes) {
   out.append(bytes.begin(), bytes.end());
 }
 
-void put_word(std::string& out, std::size_t value) {
-  for (std::size_t i = 0; i < word_size; ++i) out += static_cast<char>(value >> (8 * i));
-}
-
 std::uint32_t word_of(std::string_view bytes) {
   std::uint32_t value = 0;
   for (std::size_t i = 0; i < word_size; ++i)
@@ -145,10 +141,10 @@ std::string EntryEncoder::encode(const Entry& entry) {
 
 std::string EntryEncoder::seal(std::string_view fields) {
   std::string sealed;
-  put_word(sealed, fields.size());
+  put_little(sealed, static_cast<std::uint32_t>(fields.size()));
   sealed += fields;
   checksum_.process_bytes(sealed.data(), sealed.size());
-  put_word(sealed, checksum_.checksum());
+  put_little(sealed, static_cast<std::uint32_t>(checksum_.checksum()));
   return sealed;
 }
 

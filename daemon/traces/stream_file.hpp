@@ -12,6 +12,12 @@ namespace cellbench::traces {
 /// Each file says near its start where it comes from and whether it holds secrets, in this many characters.
 inline constexpr std::size_t banner_size = 120;
 
+template <typename Integer>
+void put_little(std::string& out, Integer value) {
+  for (std::size_t i = 0; i < sizeof value; ++i)
+    out += static_cast<char>(static_cast<std::uint64_t>(value) >> (8 * i));
+}
+
 /// A file that grows during a run. Only its owner can read it until `finish` says that others may.
 ///
 /// A failed write is kept for `finish`, so that a full disk does not end a step half way.

@@ -14,12 +14,6 @@ constexpr std::size_t largest_write = 16384;
 constexpr std::uint8_t to_host = 0x80;
 constexpr unsigned addresses_per_bus = 126;
 
-template <typename Integer>
-void put_little(std::string& out, Integer value) {
-  for (std::size_t i = 0; i < sizeof value; ++i)
-    out += static_cast<char>(static_cast<std::uint64_t>(value) >> (8 * i));
-}
-
 Bytes device_descriptor(bus::FtdiChip chip) {
   using Ids = std::pair<std::uint8_t, std::uint8_t>;
   const auto [product, release] = chip == bus::FtdiChip::ft232h    ? Ids(0x14, 9)

@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <functional>
 
-#include "hil_adapters/base/files.hpp"
 #include "hil_adapters/base/log.hpp"
 
 namespace cellbench::emulator {

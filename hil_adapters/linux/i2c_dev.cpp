@@ -1,4 +1,4 @@
-#include "hil_adapters/linux/i2c_dev.hpp"
+#include "hil_adapters/linux/buses.hpp"
 
 #include <linux/i2c-dev.h>
 #include <linux/i2c.h>

@@ -1,4 +1,4 @@
-#include "hil_adapters/linux/spidev.hpp"
+#include "hil_adapters/linux/buses.hpp"
 
 #include <linux/spi/spidev.h>
 #include <sys/ioctl.h>

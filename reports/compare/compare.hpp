@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "reports/compare/rank_test.hpp"
 #include "reports/results.hpp"
+#include "reports/statistics.hpp"
 
 namespace cellbench::errors {
 inline constexpr ErrorCode sources_differ{"sources_differ", Blame::input};

@@ -6,7 +6,6 @@
 #include "reports/html/parts.hpp"
 #include "reports/text.hpp"
 #include "reports/unique_names.hpp"
-#include "reports/wording.hpp"
 
 namespace cellbench::reports::html {
 namespace {

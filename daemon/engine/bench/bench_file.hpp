@@ -14,6 +14,8 @@ struct Catalogue;
 
 namespace cellbench::bench {
 
+namespace schema = engine::schema;
+
 inline constexpr std::size_t devices_max = 100;
 
 /// One top-level key of a bench file.

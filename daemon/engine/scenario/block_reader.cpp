@@ -6,7 +6,6 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
-#include "daemon/engine/scenario/step_reader.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::engine {

@@ -19,6 +19,11 @@ void check_scenario_shape(const Node& document);
 /// The value of `steps`, which must be there.
 const Node& steps_of(const Node& document);
 
+/// Reads a step proper, with the keys beside it. `item` has its parameters substituted.
+Step read_step(const Node& item, const Catalogue& catalogue);
+/// Reads the key `repeat`, which may be absent.
+std::optional<Repetition> read_repetition(const Value& repeat);
+
 /// Reads each file once, so that what runs is what was checked.
 class IncludedFiles {
  public:

@@ -1,4 +1,4 @@
-#include "daemon/engine/scenario/step_reader.hpp"
+#include "daemon/engine/scenario/block_reader.hpp"
 
 #include <fmt/core.h>
 

@@ -45,7 +45,6 @@ std::optional<Bytes> listed_calibration(const BenchFile& file, iso15693::Uid uid
 }
 
 Section calibrations_section() {
-  namespace schema = engine::schema;
   auto words = mapped(listed_words, [](const char* name) {
     return schema::integer(name, "A calibration word.", INT16_MIN, UINT16_MAX).required();
   });

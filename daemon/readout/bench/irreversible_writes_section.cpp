@@ -12,7 +12,6 @@ bool allows_irreversible_writes(const BenchFile& file, std::optional<iso15693::U
 }
 
 Section irreversible_writes_section() {
-  namespace schema = engine::schema;
   return {.field = schema::list(
                        "irreversible_writes",
                        "The tags that a scenario may change for good: signature, locks, passwords, privacy "

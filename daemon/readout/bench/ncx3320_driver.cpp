@@ -30,15 +30,14 @@ constexpr std::array<AntennaRegister, 7> antenna_registers{{
 
 engine::Schema antenna_schema() {
   auto keys = mapped(antenna_registers, [](const AntennaRegister& entry) {
-    return engine::schema::integer(entry.key, entry.help, 0, UINT8_MAX)
+    return schema::integer(entry.key, entry.help, 0, UINT8_MAX)
         .with_default(fmt::format("0x{:02X}", ncx3320::Antenna().*entry.member));
   });
-  return engine::schema::object("antenna", "Reader registers. The defaults suit a 65 x 65 mm antenna.",
-                                std::move(keys));
+  return schema::object("antenna", "Reader registers. The defaults suit a 65 x 65 mm antenna.",
+                        std::move(keys));
 }
 
 engine::Schema pins_schema() {
-  namespace schema = engine::schema;
   return schema::object("pins",
                         "The adapter's pins, AD3 to AD7 and AC0 to AC7. SCK, MOSI and MISO are AD0 to AD2. "
                         "With spidev, PDOWN and IRQ are GPIO line numbers, and `none` by default.",
@@ -149,7 +148,6 @@ ReaderConfig reader_config(const DeviceEntry& entry) {
 }
 
 Driver ncx3320_driver() {
-  namespace schema = engine::schema;
   using engine::Dimension;
   return {
       .keys = schema::object(

@@ -6,7 +6,7 @@
 #include "hil_adapters/chips/ncx3320/settings.hpp"
 #include "hil_adapters/ftdi/mpsse_spi.hpp"
 #include "hil_adapters/ftdi/url.hpp"
-#include "hil_adapters/linux/spidev.hpp"
+#include "hil_adapters/linux/buses.hpp"
 
 namespace cellbench::bench {
 

@@ -3,7 +3,6 @@
 namespace cellbench::bench {
 
 Section power_section() {
-  namespace schema = engine::schema;
   constexpr auto power = engine::Dimension::power;
   return {.field = schema::object(
               "power", "What the reader draws, as you have measured it. With it, `measure` estimates energy.",

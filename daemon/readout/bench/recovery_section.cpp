@@ -3,7 +3,6 @@
 namespace cellbench::bench {
 
 Section recovery_section() {
-  namespace schema = engine::schema;
   return {.field = schema::object(
                        "recovery", "What to do when the bench itself fails.",
                        {schema::quantity("wait_for_adapter",

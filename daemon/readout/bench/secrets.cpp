@@ -38,11 +38,11 @@ std::optional<Bytes> parse_secret(std::string_view content, std::size_t size) {
 }
 
 engine::Schema aes_key_schema() {
-  return engine::schema::text("key", "A file of 32 hex digits, or the digits themselves.");
+  return schema::text("key", "A file of 32 hex digits, or the digits themselves.");
 }
 
 engine::Schema aes_slot_schema() {
-  return engine::schema::integer("slot", "Which of the tag's keys it is.", 0, ntag5::aes_slot_count - 1)
+  return schema::integer("slot", "Which of the tag's keys it is.", 0, ntag5::aes_slot_count - 1)
       .with_default("0");
 }
 
@@ -58,10 +58,9 @@ engine::Schema passwords_schema(std::string help) {
   for (const ntag5::NamedPassword& password : ntag5::password_names) {
     // The bench never destroys a tag, so it has no reason to know that password.
     if (password.id == ntag5::PasswordId::destroy) continue;
-    keys.push_back(
-        engine::schema::text(std::string(password.name), "A file of 8 hex digits, or the digits."));
+    keys.push_back(schema::text(std::string(password.name), "A file of 8 hex digits, or the digits."));
   }
-  return engine::schema::object("passwords", std::move(help), std::move(keys));
+  return schema::object("passwords", std::move(help), std::move(keys));
 }
 
 std::map<ntag5::PasswordId, ntag5::Password> read_passwords(const engine::Value& passwords) {

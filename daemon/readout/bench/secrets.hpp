@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "daemon/engine/files/value.hpp"
+#include "daemon/engine/bench/bench_file.hpp"
 #include "hil_adapters/chips/ntag5/aes.hpp"
 #include "hil_adapters/chips/ntag5/passwords.hpp"
 

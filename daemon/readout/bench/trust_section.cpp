@@ -6,7 +6,6 @@ namespace cellbench::bench {
 namespace {
 
 engine::Schema trusted_aes_schema() {
-  namespace schema = engine::schema;
   return schema::object(
       "aes", "Has each tag prove that it holds an AES key, which a clone cannot. Unconfirmed on silicon.",
       {aes_key_schema().required(), aes_slot_schema(),
@@ -69,7 +68,6 @@ trust::Policy trust_policy(const BenchFile& file) {
 }
 
 Section trust_section() {
-  namespace schema = engine::schema;
   return {
       .field =
           schema::object(

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "daemon/engine/files/value.hpp"
+#include "daemon/engine/bench/bench_file.hpp"
 #include "hil_adapters/virtual/setup.hpp"
 
 namespace cellbench::bench {

@@ -16,7 +16,7 @@ sim::Attachment read_attachment(const engine::Value& given) {
 }
 
 engine::Schema virtual_channel_schema(std::string name, std::string help) {
-  return engine::schema::choice(std::move(name), std::move(help), {"reader", "i2c", "flash", "nothing"});
+  return schema::choice(std::move(name), std::move(help), {"reader", "i2c", "flash", "nothing"});
 }
 
 std::array<sim::Attachment, 2> read_virtual_channels(const engine::Value& adapter) {
@@ -49,7 +49,6 @@ sim::ReaderSetup read_virtual_reader(const engine::Value& given) {
 }
 
 engine::Schema virtual_adapter_schema() {
-  namespace schema = engine::schema;
   return schema::object(
       "adapter", "The FTDI chip.",
       {schema::choice("chip", "Which one.", {"ft232h", "ft2232h", "ft4232h"}).with_default("ft2232h"),
@@ -62,7 +61,6 @@ engine::Schema virtual_adapter_schema() {
 }
 
 engine::Schema virtual_reader_schema() {
-  namespace schema = engine::schema;
   return schema::object(
       "reader", "The NCx3320.",
       {schema::choice("presence", "An absent reader reads as FF, a silent one as 00.",
@@ -85,7 +83,6 @@ sim::FieldSetup read_virtual_air(const engine::Value& given) {
 }
 
 engine::Schema virtual_air_schema() {
-  namespace schema = engine::schema;
   constexpr auto time = engine::Dimension::time;
   return schema::object(
       "field", "The timing of every tag.",
@@ -139,7 +136,6 @@ sim::BenchSetup virtual_setup(const BenchFile& file, const DeviceEntry& reader, 
 }
 
 Section virtual_section() {
-  namespace schema = engine::schema;
   return {
       .field = schema::object(
                    "virtual", "What the virtual bench holds.",

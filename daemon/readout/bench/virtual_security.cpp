@@ -74,7 +74,6 @@ void give_protection(const engine::Value& what, sim::TagSetup& tag) {
 }  // namespace
 
 std::vector<engine::Schema> virtual_security_schemas() {
-  namespace schema = engine::schema;
   return {schema::boolean("signature_locked", "Whether the signature can no longer be written.")
               .with_default("false"),
           schema::object("aes", "Puts it in AES mode, with this key active.",

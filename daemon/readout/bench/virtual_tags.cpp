@@ -9,7 +9,6 @@
 namespace cellbench::bench {
 namespace {
 
-namespace schema = engine::schema;
 using engine::Dimension;
 using engine::Schema;
 using engine::Value;

@@ -10,13 +10,12 @@ namespace {
 
 engine::Schema wire_schema(std::string name, std::string help, std::vector<std::string> faults) {
   faults.insert(faults.begin(), "ok");
-  return engine::schema::choice(std::move(name), std::move(help), std::move(faults)).with_default("ok");
+  return schema::choice(std::move(name), std::move(help), std::move(faults)).with_default("ok");
 }
 
 }  // namespace
 
 engine::Schema virtual_wired_schema() {
-  namespace schema = engine::schema;
   return schema::object(
              "wired", "What is on the wired I2C bus.",
              {virtual_sensor_schema("sensor", "A BMP180.").with_default("{}"),
@@ -37,7 +36,6 @@ sim::WiredSetup read_virtual_wired(const engine::Value& wired, std::size_t tag_c
 }
 
 engine::Schema virtual_wiring_schema() {
-  namespace schema = engine::schema;
   return schema::object(
              "wiring", "Mistakes in the wiring.",
              {wire_schema("miso", "The data line from the reader.", {"stuck_high", "stuck_low"}),

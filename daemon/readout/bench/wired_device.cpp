@@ -3,7 +3,7 @@
 #include "daemon/readout/bench/reader_device.hpp"
 #include "daemon/readout/bench/virtual_section.hpp"
 #include "hil_adapters/ftdi/mpsse_i2c.hpp"
-#include "hil_adapters/linux/i2c_dev.hpp"
+#include "hil_adapters/linux/buses.hpp"
 
 namespace cellbench::bench {
 namespace {

@@ -4,6 +4,8 @@
 #include <array>
 #include <utility>
 
+#include "hil_adapters/chips/ncx3320/direct_access.hpp"
+
 namespace cellbench::ncx3320 {
 namespace {
 
@@ -33,8 +35,6 @@ constexpr std::uint8_t receive_from_antenna = 0x12;
 constexpr std::string_view wiring_advice =
     "check its power and crystal, SCK, MOSI, MISO and chip select, that PDOWN is low, and that IFSEL0 is low "
     "and IFSEL1 high";
-
-bool is_live_version(std::uint8_t value) { return value != 0x00 && value != 0xFF; }
 
 /// From the registers in the order of `Chip::add_status`.
 Status parse_status(ByteView values) {
@@ -91,8 +91,8 @@ void Chip::reset() {
       clock_.sleep_for(down ? power_down_time : chip_start_time);
     }
   }
-  version_ = poll(Register::version, is_live_version);
-  if (!is_live_version(version_)) {
+  version_ = poll(Register::version, DirectAccess::is_live);
+  if (!DirectAccess::is_live(version_)) {
     fail(errors::reader_silent, "the reader does not answer (its version reads {:02X}); {}", version_,
          wiring_advice);
   }
@@ -157,7 +157,7 @@ std::uint8_t Chip::drv_mode(bool field) const {
 
 void Chip::set_field(bool on) {
   // After a failure the adapter may have let go of PDOWN, and the chip takes no write until it has restarted.
-  if (!initialised_) poll(Register::version, is_live_version);
+  if (!initialised_) poll(Register::version, DirectAccess::is_live);
   // SPI has no CRC, and a write that went astray must not leave the field on.
   constexpr int attempts = 3;
   for (int attempt = 0; attempt < attempts; ++attempt) {

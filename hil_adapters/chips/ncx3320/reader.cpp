@@ -7,14 +7,12 @@
 #include "hil_adapters/base/log.hpp"
 #include "hil_adapters/bus/device_wait.hpp"
 #include "hil_adapters/chips/iso15693/commands.hpp"
+#include "hil_adapters/chips/ncx3320/direct_access.hpp"
 
 namespace cellbench::ncx3320 {
 namespace {
 
 using iso15693::Outcome;
-
-constexpr std::uint8_t clrc663_version = 0x18;
-constexpr std::uint8_t clrc663_plus_version = 0x1A;
 
 /// The timer stops four bits into a reply, 625 us after the request at the latest. NXP allows this much.
 constexpr Duration prompt_reply_timeout = 697us;
@@ -54,7 +52,7 @@ Reader::Reader(bus::SpiBus& spi, bus::Clock& clock, bus::Ledger& ledger, const S
     : ReaderDriver(clock, ledger), stop_(stop), settings_(settings), chip_(spi, clock, settings) {
   chip_.initialise();
   field_off_at_ = clock_.now();
-  if (version() != clrc663_version && version() != clrc663_plus_version) {
+  if (version() != DirectAccess::older_version && version() != DirectAccess::expected_version) {
     warn(
         fmt::format("the reader's version is {:02X}, where an NCx3320 should have 1A; check the chip and the "
                     "SPI wiring",

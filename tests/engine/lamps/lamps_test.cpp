@@ -1,7 +1,7 @@
 // The engine with one feature that it has never heard of.
 #include "daemon/engine/run/run.hpp"
 #include "daemon/engine/run/runner.hpp"
-#include "daemon/engine/scenario/step_reader.hpp"
+#include "daemon/engine/scenario/block_reader.hpp"
 #include "feature.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "reports/folder.hpp"

@@ -48,8 +48,7 @@ std::string reply_text(const Exchange& exchange) {
 }
 
 Observation try_tag_model(const Subject& subject) {
-  constexpr std::uint8_t nxp_system_information = 0xAB;
-  const Exchange answer = PatientTag(subject).ask(nxp_system_information);
+  const Exchange answer = PatientTag(subject).ask(ntag5::code::nxp_system_information);
   return {accepted(answer, 7) && to_hex(answer.reply).ends_with("0764"),
           "its system information is " + reply_text(answer)};
 }

@@ -1,3 +1,4 @@
+// These open the kernel's SPI and I2C buses.
 #pragma once
 
 #include <cstdint>
@@ -5,6 +6,9 @@
 #include <optional>
 #include <string>
 
+#include "hil_adapters/bus/clock.hpp"
+#include "hil_adapters/bus/i2c.hpp"
+#include "hil_adapters/bus/ledger.hpp"
 #include "hil_adapters/bus/spi.hpp"
 
 namespace cellbench::kernel {
@@ -19,5 +23,9 @@ struct SpidevSettings {
 /// SPI through the kernel, with PDOWN high at first. It has no timed waits, because a kernel may stretch any
 /// pause. Fails with `no_adapter`, `no_permission` or `adapter_busy`.
 std::unique_ptr<bus::SpiBus> open_spidev(const SpidevSettings& settings, std::uint32_t clock_hz);
+
+/// I2C through a node such as /dev/i2c-1, at the clock that the kernel has set. Messages joined by a repeated
+/// START share one status. Fails with `no_adapter` or `no_permission`.
+std::unique_ptr<bus::I2cBus> open_i2c_dev(const std::string& path, bus::Clock& clock, bus::Ledger& ledger);
 
 }  // namespace cellbench::kernel

@@ -1,9 +1,35 @@
+// These steps change a tag for good, by the plans of provisioning.
 #include "daemon/engine/files/encoding.hpp"
+#include "daemon/readout/bench/sections.hpp"
+#include "daemon/readout/provision/securing.hpp"
 #include "daemon/readout/provision/signing.hpp"
-#include "daemon/readout/steps/security/provisioning.hpp"
+#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::steps {
 namespace {
+
+/// Cycles the field, finds the step's tag and carries the plans out in turn, if the bench file allows that.
+/// The field is off afterwards.
+void provision_tag(StepContext& step,
+                   const std::vector<std::function<provision::Plan(provision::ProvisionedTag&)>>& plans) {
+  bench::Bench& bench = step.bench();
+  // This fails after a rejection, when the field must stay off.
+  const iso15693::Uid uid = session_of(step).field().choose(named_uid(step)).uid();
+  session_of(step).field().off();
+  trust::Policy policy = session_of(step).field().policy();
+  provision::ProvisionedTag work(reader_of(step).air(), bench.clock(), bench.ledger(), std::move(policy),
+                                 uid);
+  step.fact("uid", uid.to_string());
+
+  const bool allowed = bench::allows_irreversible_writes(bench.file(), uid);
+  for (const auto& make_plan : plans) {
+    const provision::Plan plan = make_plan(work);
+    provision::carry_out(plan, uid, allowed ? std::optional(uid) : std::nullopt,
+                         "To go ahead, list its UID under `irreversible_writes` in the bench file.",
+                         [&](const provision::Action&) { step.checkpoint(); });
+    for (const std::string& warning : plan.warnings) step.warn(warning);
+  }
+}
 
 trust::PrivateKey signing_key_of(const Value& args) {
   const Value& key = args["key"];
@@ -53,6 +79,17 @@ StepType write_signature_step() {
       .undoes = whole_sequence(),
       .check = [](const Value& args) { signing_key_of(args); },
       .run = run_write_signature};
+}
+
+StepType hide_tag_step() {
+  return {.name = "hide_tag",
+          .summary =
+              "Puts a tag into privacy mode with the secret in `trust`, and turns the field off. On hardware "
+              "the tag must be listed in `irreversible_writes`.",
+          .arguments = {uid_argument()},
+          .needs = {"discover"},
+          .undoes = whole_sequence(),
+          .run = [](StepContext& step) { provision_tag(step, {provision::plan_hiding}); }};
 }
 
 }  // namespace cellbench::steps

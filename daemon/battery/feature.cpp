@@ -7,6 +7,7 @@ engine::StepType pack_step(), drive_step(), age_step(), forge_step(), current_bi
 
 void cellbench::add_battery(engine::Catalogue& catalogue) {
   using namespace steps;
-  catalogue.add_steps({pack_step(), drive_step(), age_step(), forge_step(), current_bias_step(),
-                       hopping_step(), tamper_network_step(), second_life_step()});
+  catalogue.add_steps({drive_step(), age_step()}, {"mcu", "reader"});
+  catalogue.add_steps({pack_step(), forge_step(), current_bias_step(), hopping_step(), tamper_network_step(),
+                       second_life_step()});
 }

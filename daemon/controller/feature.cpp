@@ -12,12 +12,16 @@ engine::StepType serial_step(), mcu_session_step(), mcu_reset_step(), mcu_faults
 void cellbench::add_controller(engine::Catalogue& catalogue) {
   using namespace steps;
   catalogue.drivers.push_back(bench::mcu_driver());
-  std::vector on_controller{serial_step(),          mcu_session_step(), mcu_reset_step(),   mcu_faults_step(),
-                            key_update_step(),      ntc_step(),         read_ntc_step(),    log_step(),
-                            verify_log_step(),      link_fault_step(),  attack_link_step(), attack_log_step(),
-                            record_capacity_step(), shelve_step()};
-  for (engine::StepType& step : on_controller) step.required = {"mcu"};
-  catalogue.add_steps(std::move(on_controller), {"mcu"});
+  const auto add_on_controller = [&](std::vector<engine::StepType> types,
+                                     const std::vector<std::string>& uses) {
+    for (engine::StepType& type : types) type.required = {"mcu"};
+    catalogue.add_steps(std::move(types), uses);
+  };
+  add_on_controller({serial_step(), mcu_session_step(), mcu_reset_step(), mcu_faults_step(),
+                     key_update_step(), read_ntc_step(), verify_log_step(), link_fault_step(),
+                     attack_link_step(), attack_log_step(), record_capacity_step(), shelve_step()},
+                    {"mcu"});
+  add_on_controller({ntc_step(), log_step()}, {"mcu", "reader"});
   catalogue.add_steps({offvehicle_tag_step(), offvehicle_read_step(), offvehicle_update_step()}, {"reader"});
   catalogue.add_steps({shelf_current_step()});
 }

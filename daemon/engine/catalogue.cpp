@@ -58,9 +58,9 @@ void Catalogue::add_steps(std::vector<StepType> more, const std::vector<std::str
     step.interfaces = interfaces;
     if (!interfaces.empty()) {
       const std::string help =
-          step.on_every_device ? "The default is each one." : "One is named if several fit.";
-      step.arguments.push_back(
-          schema::text("device", fmt::format("Which `{}` device. {}", joined(interfaces, "` or `"), help)));
+          fmt::format("Which `{}`, by name. {}", joined(interfaces, "` and which `"),
+                      step.on_every_device ? "The default is each one." : "It is needed where several fit.");
+      step.arguments.push_back(schema::list("device", help, schema::text(), 1, std::ssize(interfaces)));
     }
     steps.push_back(std::move(step));
   }

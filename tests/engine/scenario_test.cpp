@@ -131,7 +131,11 @@ reports::RunResult run_texts(FakeRig& rig, const std::vector<std::string>& texts
       {.keys = schema::object("fake", "", {schema::text("at")}),
        .interface = "fake",
        .life = bench::Driver::Life::whole_run,
-       .describe = [&](const auto&, const auto&) { return bench::DeviceTraits{.simulated = rig.simulated}; },
+       .describe =
+           [&](const auto&, const auto&) {
+             return bench::DeviceTraits{.time = rig.simulated ? bench::DeviceTraits::Time::simulated
+                                                              : bench::DeviceTraits::Time::real};
+           },
        .open = [&](const bench::DeviceEntry& entry,
                    bench::Bench&) { return std::make_unique<FakeDevice>(entry, rig); }});
   bench::Bench bench({catalogue, parse_document("devices: {only: {driver: fake}}", "bench")}, 1, rig.stop,

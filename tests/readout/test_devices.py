@@ -55,8 +55,18 @@ def test_two_controllers_keep_a_log_each(lab):
     assert logs == ["secure-1-front.cblog", "secure-1-rear.cblog"]
 
 
+def test_a_step_names_both_its_controller_and_its_reader(lab):
+    results = lab.run(on("warm", *START_UP) + ["mcu_session", {"log": {"device": ["mcu", "warm"]}}], bench=TWO_READERS)
+    assert results.status == 0, results.output
+    assert [round(value) for value in results.values("temperature")] == [45]
+
+
 @pytest.mark.parametrize("steps, bench, more, message", [
-    (["discover"], TWO_READERS, [], "more than one reader. Choose with `device` among: cold, warm"),
+    (["discover"], TWO_READERS, [], "more than one reader. Name one, by `device` in a step"),
+    (on("wram", "discover"), TWO_READERS, [], "Did you mean 'warm'?"),
+    (on("cold", "discover") + on("warm", "authenticate"), TWO_READERS, [], "needs discover before it on warm"),
+    (["discover"], {**TWO_READERS, "virtual": {"tags": 2}}, [], "Keep one of the two"),
+    (["discover"], {"reader": {}, "devices": {"b": {"driver": "ncx3320", "virtual": {"wired": {}}}}}, [], "Move this"),
     (on("cold", "mcu_session"), TWO_READERS, [], "'cold' is a reader, which mcu_session cannot use"),
     (on("cold", "discover"), TWO_READERS, ["--trace"], "--trace follows one reader"),
     (["discover"], {"reader": {}, "devices": {"reader": {"driver": "ncx3320"}}}, [], "Give this one another name"),
@@ -75,7 +85,7 @@ def test_what_cannot_work_is_refused_before_the_run(lab, steps, bench, more, mes
 def test_doctor_takes_a_reader_by_name(lab):
     bench = lab.file("two.yaml", TWO_READERS)
     assert "a BMP180 reads 45.0 degC" in cellbench("doctor", "--bench", bench, "--device", "warm").stdout
-    assert "among: cold, warm" in cellbench("doctor", "--bench", bench).stderr
+    assert "--device: cold, warm" in cellbench("doctor", "--bench", bench).stderr
 
 
 def test_the_schema_knows_each_drivers_keys():

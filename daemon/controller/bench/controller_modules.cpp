@@ -17,7 +17,7 @@ std::unique_ptr<mcu::VirtualBoard> ControllerModules::make_board(Bench& bench, b
   extras.modules = [this](firmware::Board& board) {
     return std::vector<firmware::Module*>{&off_vehicle_.emplace(board)};
   };
-  if (is_first && bench.file().is_virtual()) {
+  if (is_first && bench.file().is_virtual() && !bench.file().devices("reader").empty()) {
     auto& reader = bench.device<ReaderDevice>(bench.file().devices("reader").front()->name);
     const engine::Value field = virtual_keys(bench.file(), reader.entry());
     const std::vector<engine::Value>& tags = field["tags"].items();

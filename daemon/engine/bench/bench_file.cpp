@@ -62,7 +62,11 @@ std::vector<std::string> BenchFile::capabilities() const {
 }
 
 bool BenchFile::is_virtual() const {
-  return std::ranges::any_of(devices_, [](const DeviceEntry& device) { return device.traits.simulated; });
+  const auto has = [&](DeviceTraits::Time time) {
+    return std::ranges::any_of(devices_,
+                               [&](const DeviceEntry& device) { return device.traits.time == time; });
+  };
+  return has(DeviceTraits::Time::simulated) && !has(DeviceTraits::Time::real);
 }
 
 }  // namespace cellbench::bench

@@ -48,7 +48,6 @@ class BenchFile {
   const engine::Node& document() const { return document_; }
   /// The name is the one given, or else the file's.
   std::string name() const;
-  /// A bench is virtual if one of its devices runs on simulated time.
   bool is_virtual() const;
   /// Lists `virtual` or `hardware`, and what the devices and the sections provide.
   std::vector<std::string> capabilities() const;

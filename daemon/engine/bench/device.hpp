@@ -25,8 +25,8 @@ struct Driver;
 struct DeviceTraits {
   /// These are for `requires`. The name of the driver's interface is always one of them.
   std::vector<std::string> capabilities;
-  /// The device runs on simulated time, which makes the whole bench virtual.
-  bool simulated = false;
+  /// A bench is virtual if one of its devices asks for simulated time, and none needs real time.
+  enum class Time : std::uint8_t { any, simulated, real } time = Time::any;
   /// A recording holds all that passes to and from the device, so a replay can stand in for it.
   bool recorded = false;
 };
@@ -82,7 +82,7 @@ struct Driver {
 
   /// An object whose name is what `driver:` says in a bench file.
   engine::Schema keys;
-  /// The one of those keys that says where the device is. Two devices cannot share a real address.
+  /// This key, if the driver has it, says where the device is. Two devices cannot share a real address.
   std::string address_key = "at";
   /// The `interface` of the class that `open` returns, and what messages call such a device.
   std::string interface;

@@ -43,7 +43,11 @@ bool is_real_address(const engine::Value& address) {
 
 }  // namespace
 
-const engine::Value& DeviceEntry::address() const { return keys[driver->address_key]; }
+const engine::Value& DeviceEntry::address() const {
+  static const engine::Value absent;
+  const auto found = std::ranges::find(keys.items(), driver->address_key, &engine::Value::key);
+  return found == keys.items().end() ? absent : *found;
+}
 
 std::string DeviceEntry::report_key(const std::string& key) const {
   return driver->has_short_form && name == driver->interface ? key : name + "." + key;
@@ -51,6 +55,8 @@ std::string DeviceEntry::report_key(const std::string& key) const {
 
 void BenchFile::read_devices() {
   const std::vector<engine::Value>& given = value_["devices"].items();
+  if (value_.has("devices") && given.empty())
+    value_["devices"].fail("this lists no device. Add one, or remove the key.");
   if (given.size() > devices_max) {
     value_["devices"].fail(
         fmt::format("a bench has at most {} devices. Split it into several.", devices_max));
@@ -124,7 +130,7 @@ const DeviceEntry& BenchFile::device(std::string_view interface, std::string_vie
          driver.has_short_form ? driver.address_key : "driver",
          driver.has_short_form ? interface : "devices");
   }
-  fail(errors::not_on_bench, "This bench has {}. Choose with `device` among: {}.",
+  fail(errors::not_on_bench, "This bench has {}. Name one, by `device` in a step or by --device: {}.",
        name.empty() ? "more than one " + driver.noun
                     : fmt::format("no {} named {}", driver.noun, engine::quote(name)),
        engine::joined(names));

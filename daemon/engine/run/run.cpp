@@ -5,25 +5,37 @@
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/runner.hpp"
 #include "hil_adapters/base/host_time.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::bench {
 namespace {
 
-/// A device that the bench lacks is a missing capability, and skips the scenario. Here one must fit.
-void check_step_device(const engine::Step& step, const BenchFile& file) {
-  const std::vector<std::string>& interfaces = step.type->interfaces;
-  if (interfaces.empty()) return;
-  for (const DeviceEntry& entry : file.devices()) {
-    if (!engine::same_word(entry.name, step.device) ||
-        std::ranges::count(interfaces, entry.driver->interface) > 0)
-      continue;
-    step.args["device"].fail(fmt::format("'{}' is a {}, which {} cannot use. Name a `{}` device.", entry.name,
-                                         entry.driver->noun, step.type->name,
-                                         engine::joined(interfaces, "` or `")));
+/// A device that the bench lacks is a missing capability, and skips the scenario. A slip in its name is
+/// refused.
+void check_step_devices(const engine::Step& step, const BenchFile& file) {
+  const engine::StepType& type = *step.type;
+  if (type.interfaces.empty()) return;
+  std::vector<std::string> unnamed = type.interfaces;
+  const std::vector<std::string> names =
+      mapped(file.devices(), [](const DeviceEntry& each) { return engine::lower_case(each.name); });
+  for (const std::string& name : step.devices) {
+    if (const auto found = std::ranges::find(names, name); found != names.end()) {
+      const Driver& driver = *file.devices()[found - names.begin()].driver;
+      if (std::erase(unnamed, driver.interface) > 0) continue;
+      step.args["device"].fail(fmt::format("'{}' is a {}, which {} cannot use here. Name one `{}`.", name,
+                                           driver.noun, type.name,
+                                           engine::joined(type.interfaces, "` and one `")));
+    }
+    const auto meant = engine::likely_meant(name, names);
+    if (!meant || engine::is_digit(name.back())) return;
+    step.args["device"].fail(
+        fmt::format("the bench has no device {}. Did you mean '{}'?", engine::quote(name), *meant));
   }
-  if (!step.device.empty() || step.type->on_every_device || interfaces.size() > 1) return;
-  if (file.devices(interfaces.front()).size() > 1)
-    blame_on(step.args, [&] { file.device(interfaces.front()); });
+  for (const std::string& interface : unnamed) {
+    const bool needed = type.interfaces.size() == 1 || std::ranges::count(type.required, interface) > 0;
+    if (needed && !type.on_every_device && file.devices(interface).size() > 1)
+      blame_on(step.args, [&] { file.device(interface); });
+  }
 }
 
 /// Gives the bench's name, and the address of each device that every scenario opens.
@@ -46,7 +58,7 @@ reports::KeyValues description_of(const BenchFile& file) {
 void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchFile& file) {
   const BenchFile base = file.is_virtual() ? file : BenchFile(file.catalogue());
   const auto check_step = [&](const engine::Step& step) {
-    check_step_device(step, file);
+    check_step_devices(step, file);
     if (step.type->check_on_bench) step.type->check_on_bench(step.args, file);
   };
   for (const engine::Scenario& scenario : scenarios) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "daemon/engine/scenario/language.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/statistics.hpp"
 
 namespace cellbench::engine {
@@ -31,14 +32,12 @@ void RunningStep::Channel::add(std::uint64_t iteration, double value, reports::Q
 
 std::vector<bench::Device*> RunningStep::devices(std::string_view interface, bool every) {
   const bench::BenchFile& file = bench_.file();
-  // The argument names one device. A step that uses others beside it gets those that fit.
-  const bool is_named = !step_.device.empty() && file.find_device(interface, step_.device) != nullptr;
-  std::vector<bench::Device*> found;
-  if (every && !is_named) {
-    for (const bench::DeviceEntry* entry : file.devices(interface)) found.push_back(&bench_.open(*entry));
-    return found;
-  }
-  const bench::DeviceEntry& entry = file.device(interface, is_named ? step_.device : "");
+  const auto named = std::ranges::find_if(
+      step_.devices, [&](const std::string& name) { return file.find_device(interface, name) != nullptr; });
+  const bool is_named = named != step_.devices.end();
+  if (every && !is_named)
+    return mapped(file.devices(interface), [&](const auto* entry) { return &bench_.open(*entry); });
+  const bench::DeviceEntry& entry = file.device(interface, is_named ? *named : "");
   if (origin_.device.empty()) {
     origin_.device = entry.name;
     origin_id_ = recorder_.declare_origin(origin_);

@@ -92,19 +92,24 @@ std::uint64_t DryRun::walk_points(const Sweep& sweep,
   return total;
 }
 
-void DryRun::collect_missing(const StepType& type, std::set<std::string>& seen,
+void DryRun::collect_missing(const StepType& type, const std::string& device, std::set<std::string>& seen,
                              std::vector<std::string>& missing) const {
   for (const std::string& need : type.needs) {
     const std::vector<std::string> names =
         mapped(split(need, '|'), [](auto name) { return std::string(name); });
     const auto is_met = [&](const std::string& name) {
-      const auto done = done_.lower_bound({name, {}});
-      return (done != done_.end() && done->first == name) || seen.contains(name);
+      // A step on another device of the same interface does not count.
+      const StepType* needed = find_step(catalogue_, name);
+      const bool anywhere = device.empty() || needed == nullptr || needed->interfaces.empty() ||
+                            type.interfaces.empty() || needed->interfaces.front() != type.interfaces.front();
+      return seen.contains(name) || std::ranges::any_of(done_, [&](const auto& done) {
+               return done.first == name && (anywhere || done.second.empty() || done.second == device);
+             });
     };
     if (std::any_of(names.begin(), names.end(), is_met)) continue;
     seen.insert(names.front());
     if (const StepType* needed = find_step(catalogue_, names.front()))
-      collect_missing(*needed, seen, missing);
+      collect_missing(*needed, device, seen, missing);
     missing.push_back(joined(names, " or "));
   }
 }
@@ -112,27 +117,27 @@ void DryRun::collect_missing(const StepType& type, std::set<std::string>& seen,
 void DryRun::note_step(const Step& step) {
   std::set<std::string> seen;
   std::vector<std::string> missing;
-  collect_missing(*step.type, seen, missing);
+  const std::string device = step.devices.size() == 1 ? step.devices.front() : "";
+  collect_missing(*step.type, device, seen, missing);
   if (!missing.empty()) {
     const auto undone = undone_by_.find(missing.back());
     step.position.fail(
-        fmt::format("{} needs {} before it{}. Add before this step: {}.", step.type->name, missing.back(),
+        fmt::format("{} needs {} before it{}{}. Add before this step: {}.", step.type->name, missing.back(),
+                    device.empty() ? "" : " on " + device,
                     undone == undone_by_.end() ? "" : fmt::format(", and {} has undone that", undone->second),
                     joined(missing)));
   }
   for (const std::string& name : step.type->undoes) {
     const auto is_undone = [&](const auto& done) {
-      return done.first == name && (step.device.empty() || done.second == step.device);
+      return done.first == name && (device.empty() || done.second == device);
     };
     if (std::erase_if(done_, is_undone) > 0)
       undone_by_[name] = fmt::format("{} on line {}", step.type->name, step.position.line);
   }
-  done_.emplace(step.type->name, step.device);
+  done_.emplace(step.type->name, device);
   // A short form's name is its interface, which is a capability already.
-  if (!step.device.empty()) {
-    requirements_.insert(
-        std::ranges::count(step.type->interfaces, step.device) > 0 ? step.device : "device:" + step.device);
-  }
+  for (const std::string& name : step.devices)
+    requirements_.insert(std::ranges::count(step.type->interfaces, name) > 0 ? name : "device:" + name);
   requirements_.insert(step.type->required.begin(), step.type->required.end());
   const std::string more = step.type->required_for ? step.type->required_for(step.args) : "";
   if (!more.empty()) requirements_.insert(more);

@@ -30,7 +30,7 @@ class DryRun {
                             const std::function<std::uint64_t(std::size_t, ParseBudget&)>& walk_point);
 
   void note_step(const Step& step);
-  void collect_missing(const StepType& type, std::set<std::string>& seen,
+  void collect_missing(const StepType& type, const std::string& device, std::set<std::string>& seen,
                        std::vector<std::string>& missing) const;
 
   const Catalogue& catalogue_;

@@ -32,7 +32,7 @@ struct Step {
   const StepType* type = nullptr;  ///< Null for a block. Points into the Catalogue, which must outlive it.
   std::string label;
   Value args;
-  std::string device;  ///< What the argument `device` says, in lower case, or empty.
+  std::vector<std::string> devices;  ///< Those that the argument `device` names, in lower case.
   std::vector<reports::Limit> limits;
   Position position;
   std::string expected_failure;

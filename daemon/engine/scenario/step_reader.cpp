@@ -4,6 +4,7 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::engine {
 namespace {
@@ -159,8 +160,9 @@ Step read_step(const Node& item, const Catalogue& catalogue) {
   }
   const Value keys = check(beside, step_keys());
   step.args = read_arguments(named, *step.type);
-  if (!step.type->interfaces.empty() && step.args.has("device"))
-    step.device = lower_case(step.args["device"].text());
+  if (!step.type->interfaces.empty())
+    step.devices =
+        mapped(step.args["device"].items(), [](const Value& name) { return lower_case(name.text()); });
   if (keys.has("label")) step.label = keys["label"].text();
   step.repeat = read_repetition(keys["repeat"]);
   if (keys.has("expect")) step.limits = read_step_limits(keys["expect"], step, step.repeat.has_value());

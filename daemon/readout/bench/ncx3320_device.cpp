@@ -7,9 +7,9 @@ namespace cellbench::bench {
 Ncx3320Device::Ncx3320Device(DeviceEntry entry, Bench& bench)
     : ReaderDevice(std::move(entry), bench),
       config_(reader_config(this->entry())),
-      source_(this->entry().traits.simulated ? reports::Source::virtual_bench : equipment_source()),
+      source_(bench.file().is_virtual() ? reports::Source::virtual_bench : equipment_source()),
       port_(bench, traces::Port::reader) {
-  if (this->entry().traits.simulated) {
+  if (bench.file().is_virtual()) {
     simulation_ = std::make_unique<sim::VirtualBench>(
         virtual_setup(bench.file(), this->entry(), bench.seed()), bench.model_clock());
   }

@@ -103,13 +103,15 @@ kernel::SpidevSettings read_spidev(const engine::Value& section) {
 }
 
 std::optional<DeviceTraits> describe_reader(const DeviceEntry& entry, const BenchFile& file) {
+  using enum DeviceTraits::Time;
   const ReaderConfig config = reader_config(entry);
   const engine::Value& adapter = entry.address();
   if (adapter.is("none")) return std::nullopt;
   if (!file.devices(ReaderDevice::interface).empty()) check_one_clock(adapter, file);
   if (entry.keys.has("virtual")) virtual_setup(file, entry, 0);
-  if (config.spidev) return DeviceTraits{};
-  return DeviceTraits{.capabilities = {"mpsse"}, .simulated = adapter.is("virtual"), .recorded = true};
+  if (config.spidev) return DeviceTraits{.time = real};
+  return DeviceTraits{
+      .capabilities = {"mpsse"}, .time = adapter.is("virtual") ? simulated : real, .recorded = true};
 }
 
 ncx3320::Settings read_chip_settings(const engine::Value& section) {

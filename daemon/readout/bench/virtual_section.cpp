@@ -126,8 +126,14 @@ engine::Value virtual_keys(const BenchFile& file, const DeviceEntry& reader) {
   if (is_first && !reader.keys.has("virtual")) return file["virtual"];
   engine::Node keys = reader.keys.has("virtual") ? reader.keys["virtual"].node()
                                                  : engine::Node{.position = reader.keys.position()};
-  if (const engine::Node* top = file.document().find("virtual"); top != nullptr && is_first)
+  if (const engine::Node* top = file.document().find("virtual"); top != nullptr && is_first) {
+    if (top->position.origin == keys.position.origin)
+      top->key_position.fail(
+          "this describes the first reader's field, which has a `virtual` of its own. Keep one of the two.");
     keys = overlay(std::move(keys), *top);
+  }
+  if (const engine::Node* wired = keys.find("wired"); wired != nullptr && !is_first)
+    wired->key_position.fail("the virtual wired bus is on the first reader's adapter. Move this key there.");
   return check(keys, virtual_section().field);
 }
 

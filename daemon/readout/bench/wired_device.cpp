@@ -22,13 +22,14 @@ std::optional<DeviceTraits> describe_wired(const DeviceEntry& entry, const Bench
     if (!file.devices(WiredDevice::interface).empty())
       adapter.fail("the virtual bench has one wired bus. Remove this one.");
   } else if (adapter.text().starts_with('/')) {
-    return DeviceTraits{};
+    return DeviceTraits{.time = DeviceTraits::Time::real};
   } else if (file["reader"]["adapter"].is(adapter.text())) {
     adapter.fail("the reader has this channel. Give the wired bus channel 2, or another adapter.");
   } else {
     blame_on(adapter, [&] { ftdi::parse_url(adapter.text()); });
   }
-  return DeviceTraits{.simulated = file.is_virtual(), .recorded = true};
+  return DeviceTraits{.time = file.is_virtual() ? DeviceTraits::Time::any : DeviceTraits::Time::real,
+                      .recorded = true};
 }
 
 }  // namespace
@@ -39,7 +40,7 @@ bus::I2cBus& WiredDevice::bus() {
     bus_ = std::make_unique<ftdi::MpsseI2c>(link, bench_.clock(), bench_.ledger(), clock_hz(),
                                             bench_.replaying() ? "the recorded adapter" : name);
   };
-  if (entry().traits.simulated) {
+  if (bench_.file().is_virtual()) {
     auto& reader = bench_.device<ReaderDevice>(bench_.file().devices("reader").front()->name);
     open_mpsse(port_.open({}, &reader.simulation()->link(virtual_wired_channel)), "the virtual adapter");
   } else if (const std::string& address = entry().address().text(); address.starts_with('/')) {

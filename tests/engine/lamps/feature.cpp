@@ -37,8 +37,10 @@ bench::Driver lamp_driver() {
                               schema::number("ohms", "Its resistance.", 1, 1000).with_default("100")}),
       .interface = std::string(Lamp::interface),
       .noun = "lamp",
-      .describe = [](const bench::DeviceEntry&,
-                     const bench::BenchFile&) { return bench::DeviceTraits{.simulated = true}; },
+      .describe =
+          [](const bench::DeviceEntry&, const bench::BenchFile&) {
+            return bench::DeviceTraits{.time = bench::DeviceTraits::Time::simulated};
+          },
       .open = [](const bench::DeviceEntry& entry, bench::Bench&) { return std::make_unique<Lamp>(entry); }};
 }
 

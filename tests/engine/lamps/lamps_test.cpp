@@ -65,7 +65,7 @@ TEST_CASE("the only device that fits needs no name, and a scenario may carry the
 
 TEST_CASE("a step must say which of several devices it means") {
   CHECK_THAT(error_of([] { run_lamps(two_lamps, "steps: [light]"); }),
-             Contains("s.yaml:1:9") && Contains("among: desk, hall"));
+             Contains("s.yaml:1:9") && Contains("--device: desk, hall"));
   const auto run = run_lamps(two_lamps, "steps: [light: porch]");
   CHECK(run.scenarios.at(0).verdict == Verdict::skipped);
   CHECK_THAT(run.scenarios.at(0).info.skip_reason, Contains("requires device:porch"));
@@ -81,6 +81,7 @@ TEST_CASE("a device that cannot be made safe keeps no other from it") {
 TEST_CASE("a bad device is refused at its place") {
   const auto [devices, message] = GENERATE(table<std::string, std::string>({
       {"{a: {at: left}}", "1:14: the device 'a' needs the key 'driver'"},
+      {"{}", "this lists no device"},
       {"{a: filament}", "1:14: the device 'a' needs the key 'driver'"},
       {"{a: {driver: filamnet}}", "Did you mean 'filament'?"},
       {"{a: {driver: filament}}", "needs the key 'at'"},
@@ -94,7 +95,7 @@ TEST_CASE("a bad device is refused at its place") {
 TEST_CASE("the declarations give the reference and the schemas") {
   CHECK_THAT(bench_reference(lamp_catalogue()),
              Contains("| `mains` |") && Contains("## Driver `filament`") && Contains("| `ohms` |"));
-  CHECK_THAT(markdown_reference(lamp_catalogue()), Contains("## light") && Contains("Which `lamp` device"));
+  CHECK_THAT(markdown_reference(lamp_catalogue()), Contains("## light") && Contains("Which `lamp`"));
   CHECK_THAT(bench_json_schema(lamp_catalogue()), Contains("\"ohms\""));
 }
 

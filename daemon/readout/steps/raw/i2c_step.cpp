@@ -21,10 +21,10 @@ void check_i2c(const Value& args) {
 
 void check_i2c_device(const Value& args, const bench::BenchFile& file) {
   const bool wired = args["bus"].is("wired");
-  if (!args.has("device") || file.find_device(wired ? "reader" : "wired", args["device"].text()) == nullptr)
-    return;
-  args["device"].fail(
-      fmt::format("this device is for `bus: {}`. Say so, or name another.", wired ? "tag" : "wired"));
+  for (const Value& name : args["device"].items()) {
+    if (file.find_device(wired ? "reader" : "wired", name.text()) == nullptr) continue;
+    name.fail(fmt::format("this device is for `bus: {}`. Say so, or name another.", wired ? "tag" : "wired"));
+  }
 }
 
 std::vector<bus::I2cMessage> raw_messages(const Value& args) {

@@ -65,6 +65,7 @@ std::pair<double, bool> take_temperature(StepContext& step, std::string_view ste
   readout::Session& session = session_of(step);
   readout::Recovery recovery(session, step.bench().clock(), recovery_policy(step));
   const iso15693::Uid uid = session.resolve(step_name, named_uid(step));
+  step.set_tag(uid.to_string());
   const auto [values, trusted] =
       readout::TagProbe(session, recovery, std::string(step_name), uid, {}).sample();
   return {values.at(session.sensor_type(uid).index_of("temperature")), trusted};

@@ -8,10 +8,9 @@
 namespace cellbench::reports {
 namespace {
 
-constexpr Publication readout_paper{
-    1,
-    "Basic, Gaertner, Steger: Secure and Trustworthy NFC-based Sensor Readout "
-    "for Battery Packs in Battery Management Systems"};
+constexpr Publication readout_paper{1,
+                                    "Basic, Gaertner, Steger: Secure and Trustworthy NFC-based Sensor "
+                                    "Readout for Battery Packs in Battery Management Systems"};
 constexpr Publication thesis{
     2, "Gärtner: Design and Implementation of a NFC-based Solution for Secure Battery Management Systems"};
 constexpr Publication acquisition_paper{

@@ -96,10 +96,9 @@ int detect_in_file(const Arguments& arguments) {
               path,
               *why + ". Only the safe operating area was checked. `battery fit` makes a cell for this data.");
         } else if (monitor.armed_seconds() == 0) {
-          show_note(
-              path,
-              "the data is too short or too sparse, or the cell too empty, for the detectors. Only the safe "
-              "operating area was checked.");
+          show_note(path,
+                    "the data is too short or too sparse, or the cell too empty, for the detectors. Only the "
+                    "safe operating area was checked.");
         } else if (contradicted) {
           show_note(path,
                     "the values contradict the cell's model. A cell that has aged since it was fitted does "

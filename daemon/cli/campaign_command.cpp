@@ -6,8 +6,8 @@
 #include <charconv>
 
 #include "daemon/cli/run_options.hpp"
+#include "daemon/engine/files/files.hpp"
 #include "daemon/engine/files/words.hpp"
-#include "daemon/engine/scenario/shipped.hpp"
 #include "daemon/faults/campaign/workers.hpp"
 
 namespace cellbench::cli {

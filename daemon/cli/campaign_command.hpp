@@ -1,7 +1,8 @@
-// What `campaign` and `slurm campaign` share.
+// What `campaign` and the commands that hand work to Slurm share.
 #pragma once
 
 #include <filesystem>
+#include <string>
 
 #include "daemon/cli/command.hpp"
 #include "daemon/faults/campaign/campaign.hpp"
@@ -13,5 +14,11 @@ campaign::Settings chosen_campaign(const Arguments& arguments, unsigned default_
 
 /// Writes the result and prints its summary. Returns the exit status.
 int publish_campaign(const campaign::Result& result, const std::filesystem::path& folder);
+
+Option bench_folder_option();
+std::string chosen_bench_folder(const Arguments& arguments);
+
+Command slurm_run_subcommand();
+Command slurm_campaign_subcommand();
 
 }  // namespace cellbench::cli

@@ -1,7 +1,6 @@
 #include <algorithm>
 
 #include "daemon/battery/model/cell_file.hpp"
-#include "daemon/cli/features.hpp"
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/run.hpp"

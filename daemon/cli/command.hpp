@@ -64,4 +64,7 @@ int report_error(const Error& error);
 /// Parses the command line, runs the command that it names, and reports errors. Returns the exit status.
 int dispatch(const Command& root, int argc, const char* const* argv);
 
+std::string man_page(const Command& root);
+std::string bash_completion(const Command& root);
+
 }  // namespace cellbench::cli

@@ -2,7 +2,7 @@
 #include <filesystem>
 
 #include "daemon/cli/command.hpp"
-#include "daemon/cli/features.hpp"
+#include "daemon/cli/run_options.hpp"
 #include "daemon/engine/bench/bench_file.hpp"
 #include "daemon/readout/doctor/output.hpp"
 #include "hil_adapters/base/files.hpp"

@@ -1,15 +1,15 @@
-#include "daemon/cli/features.hpp"
+#include "daemon/cli/run_options.hpp"
 
-#include "daemon/battery/feature.hpp"
-#include "daemon/controller/feature.hpp"
-#include "daemon/faults/feature.hpp"
-#include "daemon/instruments/feature.hpp"
-#include "daemon/passport/feature.hpp"
-#include "daemon/readout/feature.hpp"
+namespace cellbench::steps {
+// Each feature defines its function in its feature.cpp.
+engine::Catalogue::Feature add_readout, add_instruments, add_faults, add_controller, add_passport,
+    add_battery;
+}  // namespace cellbench::steps
 
 namespace cellbench::cli {
 
 const engine::Catalogue& catalogue() {
+  using namespace steps;
   static const engine::Catalogue all{add_readout,    add_instruments, add_faults,
                                      add_controller, add_passport,    add_battery};
   return all;

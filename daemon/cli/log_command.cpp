@@ -4,7 +4,6 @@
 #include "daemon/cli/command.hpp"
 #include "daemon/controller/keys/key_file.hpp"
 #include "daemon/controller/logs/chain.hpp"
-#include "daemon/controller/logs/export.hpp"
 #include "daemon/controller/logs/log_file.hpp"
 
 namespace cellbench::cli {

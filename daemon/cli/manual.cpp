@@ -1,4 +1,4 @@
-#include "daemon/cli/manual.hpp"
+#include "daemon/cli/command.hpp"
 
 #include <sstream>
 

@@ -1,7 +1,6 @@
 #include "daemon/cli/run_options.hpp"
 
-#include "daemon/cli/features.hpp"
-#include "daemon/engine/scenario/shipped.hpp"
+#include "daemon/engine/files/files.hpp"
 #include "hil_adapters/base/host_time.hpp"
 #include "reports/folder.hpp"
 #include "reports/terminal.hpp"

@@ -6,6 +6,7 @@
 
 #include "daemon/cli/command.hpp"
 #include "daemon/engine/bench/bench_file.hpp"
+#include "daemon/engine/catalogue.hpp"
 #include "daemon/engine/scenario/scenario.hpp"
 #include "reports/results.hpp"
 
@@ -39,5 +40,8 @@ std::filesystem::path chosen_folder(const Arguments& arguments);
 std::filesystem::path prepared_folder(const Arguments& arguments);
 /// Prints a run's table and where its files are. Returns the run's exit status.
 int print_summary(const reports::RunResult& result, const std::filesystem::path& folder);
+
+/// Gives the steps, drivers and bench keys of every feature of the program.
+const engine::Catalogue& catalogue();
 
 }  // namespace cellbench::cli

@@ -1,7 +1,7 @@
-#include "daemon/cli/features.hpp"
 #include "daemon/cli/remote_options.hpp"
-#include "daemon/service/server/daemon.hpp"
+#include "daemon/cli/run_options.hpp"
 #include "daemon/service/server/scenario_library.hpp"
+#include "daemon/service/server/settings.hpp"
 #include "daemon/service/server/submission.hpp"
 #include "daemon/service/server/worker.hpp"
 

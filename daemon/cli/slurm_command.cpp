@@ -1,8 +1,7 @@
-#include "daemon/cli/features.hpp"
-#include "daemon/cli/slurm_jobs.hpp"
+#include "daemon/cli/campaign_command.hpp"
+#include "daemon/cli/run_options.hpp"
 #include "daemon/service/cluster/health.hpp"
 #include "daemon/service/cluster/host.hpp"
-#include "daemon/service/cluster/node.hpp"
 #include "hil_adapters/base/stop.hpp"
 #include "reports/text.hpp"
 

@@ -1,12 +1,9 @@
-#include "daemon/cli/slurm_jobs.hpp"
-
 #include <algorithm>
 
 #include "daemon/cli/campaign_command.hpp"
-#include "daemon/cli/features.hpp"
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/cli/run_options.hpp"
-#include "daemon/engine/scenario/shipped.hpp"
+#include "daemon/engine/files/files.hpp"
 #include "daemon/service/cluster/batch.hpp"
 #include "daemon/service/cluster/host.hpp"
 #include "daemon/service/server/submission.hpp"

@@ -1,6 +1,5 @@
 #include <charconv>
 
-#include "daemon/cli/features.hpp"
 #include "daemon/cli/remote_options.hpp"
 #include "daemon/cli/run_options.hpp"
 #include "daemon/service/server/job_spec.hpp"

@@ -1,5 +1,5 @@
 #include "daemon/cli/remote_options.hpp"
-#include "daemon/service/server/daemon.hpp"
+#include "daemon/service/server/settings.hpp"
 #include "daemon/service/server/tokens.hpp"
 
 namespace cellbench::cli {

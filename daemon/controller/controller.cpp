@@ -180,11 +180,10 @@ void Controller::reset(bool erase) {
 void Controller::update_key(const firmware::she::Update& update, const firmware::AesKey& authorising_key) {
   Reply reply = try_call(Command::load_key, firmware::she::make_request(update, authorising_key));
   if (reply.status == Status::refused) {
-    fail(
-        errors::key_update_refused,
-        "the controller refused the key for slot {}. Check the authorising key, that counter {} is above the "
-        "slot's, and that the slot is not write-protected.",
-        update.slot, update.content.counter);
+    fail(errors::key_update_refused,
+         "the controller refused the key for slot {}. Check the authorising key, that counter {} is above "
+         "the slot's, and that the slot is not write-protected.",
+         update.slot, update.content.counter);
   }
   firmware::she::Update done = update;
   if (done.device == firmware::DeviceId{}) done.device = device_;

@@ -47,8 +47,8 @@ std::string bench_json_schema(const Catalogue& catalogue) {
   return json_schema(keys);
 }
 
-Catalogue::Catalogue(std::initializer_list<Feature> features) : error_codes{CELLBENCH_ERROR_CODES} {
-  for (const Feature add : features) add(*this);
+Catalogue::Catalogue(std::initializer_list<Feature*> features) : error_codes{CELLBENCH_ERROR_CODES} {
+  for (Feature* const add : features) add(*this);
   steps.push_back(wait_step());
   bench_keys = bench_keys_of(*this);
 }

@@ -12,10 +12,10 @@ namespace cellbench::engine {
 
 /// Loaded files point into it, so it must outlive them.
 struct Catalogue {
-  using Feature = void (*)(Catalogue&);
+  using Feature = void(Catalogue&);
 
   /// Starts with the engine's own step and keys, and lets each feature add to them.
-  explicit Catalogue(std::initializer_list<Feature> features);
+  explicit Catalogue(std::initializer_list<Feature*> features);
   Catalogue(const Catalogue&) = delete;
   Catalogue& operator=(const Catalogue&) = delete;
 

@@ -1,6 +1,4 @@
 // These parts weaken the readout, to prove that a test would notice. The readout itself holds none of them.
-#include "daemon/faults/weak_readout.hpp"
-
 #include <algorithm>
 #include <map>
 

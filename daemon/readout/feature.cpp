@@ -1,12 +1,4 @@
-#include "daemon/readout/feature.hpp"
-
-namespace cellbench::steps {
-engine::StepType discover_step(), authenticate_step(), harvest_step(), init_tag_step(), init_sensor_step(),
-    measure_step(), field_off_step(), read_memory_step(), write_memory_step(), read_sram_step(),
-    write_sram_step(), frame_step(), hide_tag_step(), replay_authentication_step(), snoop_step(),
-    write_signature_step(), simulate_step(), assumption_step(), i2c_step(), wired_measure_step(),
-    wired_read_step(), wired_write_step();
-}
+#include "daemon/engine/catalogue.hpp"
 
 namespace cellbench::bench {
 Driver ncx3320_driver(), wired_driver();
@@ -14,8 +6,16 @@ Section configure_tags_section(), trust_section(), irreversible_writes_section()
     power_section(), recovery_section(), virtual_section();
 }  // namespace cellbench::bench
 
-void cellbench::add_readout(engine::Catalogue& catalogue) {
-  using namespace steps;
+namespace cellbench::steps {
+
+engine::StepType discover_step(), authenticate_step(), harvest_step(), init_tag_step(), init_sensor_step(),
+    measure_step(), field_off_step(), read_memory_step(), write_memory_step(), read_sram_step(),
+    write_sram_step(), frame_step(), hide_tag_step(), replay_authentication_step(), snoop_step(),
+    write_signature_step(), simulate_step(), assumption_step(), i2c_step(), wired_measure_step(),
+    wired_read_step(), wired_write_step();
+
+/// Adds readers, wired I2C buses, and the steps for tags and sensors.
+void add_readout(engine::Catalogue& catalogue) {
   catalogue.drivers.push_back(bench::ncx3320_driver());
   catalogue.drivers.push_back(bench::wired_driver());
   catalogue.sections.insert(catalogue.sections.end(),
@@ -31,3 +31,5 @@ void cellbench::add_readout(engine::Catalogue& catalogue) {
   catalogue.add_steps({i2c_step()}, {"wired", "reader"});
   catalogue.add_steps({wired_measure_step(), wired_read_step(), wired_write_step()}, {"wired"});
 }
+
+}  // namespace cellbench::steps

@@ -8,8 +8,8 @@
 #include <string>
 #include <string_view>
 
+#include "daemon/engine/bench/bench.hpp"
 #include "daemon/engine/bench/bench_file.hpp"
-#include "daemon/engine/bench/tap.hpp"
 #include "daemon/traces/capture_state.hpp"
 #include "daemon/traces/mpsse_reader.hpp"
 #include "hil_adapters/bus/i2c.hpp"

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "daemon/faults/campaign/plan.hpp"
-#include "daemon/faults/campaign/shrink.hpp"
+#include "daemon/faults/campaign/trial.hpp"
 #include "daemon/faults/campaign/workers.hpp"
 #include "daemon/faults/schedule.hpp"
 

@@ -4,7 +4,7 @@
 #include <cstdlib>
 
 #include "daemon/controller/logs/chain.hpp"
-#include "daemon/controller/logs/export.hpp"
+#include "daemon/controller/logs/log_file.hpp"
 
 namespace {
 

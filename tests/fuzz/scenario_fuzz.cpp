@@ -2,7 +2,7 @@
 // part.yaml. No file of the host is read, and nothing is run.
 #include <cstdlib>
 
-#include "daemon/cli/features.hpp"
+#include "daemon/cli/run_options.hpp"
 #include "daemon/engine/run/run.hpp"
 
 namespace {

@@ -3,10 +3,9 @@
 #include <deque>
 
 #include "daemon/engine/run/run.hpp"
-#include "daemon/faults/feature.hpp"
-#include "daemon/readout/feature.hpp"
 #include "daemon/readout/steps/sequence/series.hpp"
 #include "hil_adapters/bus/device_wait.hpp"
+#include "tests/support/features.hpp"
 #include "tests/support/support.hpp"
 
 namespace cellbench::steps {

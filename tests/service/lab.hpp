@@ -133,7 +133,7 @@ struct Lab {
 
   testing::TempDir folder;
   store::Database database{":memory:"};
-  const engine::Catalogue catalogue{std::initializer_list<engine::Catalogue::Feature>{}};
+  const engine::Catalogue catalogue{std::initializer_list<engine::Catalogue::Feature*>{}};
   Settings settings{.catalogue = &catalogue, .state = folder.path()};
   std::vector<BenchPlan> benches{{.file = bench::BenchFile(catalogue), .name = "a"},
                                  {.file = bench::BenchFile(catalogue), .name = "b"}};

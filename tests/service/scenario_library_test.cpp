@@ -4,8 +4,8 @@
 #include <future>
 #include <latch>
 
-#include "daemon/readout/feature.hpp"
 #include "hil_adapters/base/files.hpp"
+#include "tests/support/features.hpp"
 #include "tests/support/support.hpp"
 
 namespace cellbench::server {
@@ -16,7 +16,7 @@ TEST_CASE("submissions on two threads share the library, and load their scenario
   for (int i = 0; i < 10; ++i)
     write_file(folder / fmt::format("{}.yaml", i),
                fmt::format("name: number-{}\nsteps: [discover, field_off]", i));
-  const engine::Catalogue catalogue{add_readout};
+  const engine::Catalogue catalogue{steps::add_readout};
   ScenarioLibrary library(catalogue, folder.path());
   std::latch both_there(2);
   const auto submit_all = [&] {

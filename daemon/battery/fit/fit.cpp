@@ -43,11 +43,10 @@ CountedTest count_from_full(const Test& test, double capacity_ah) {
   for (double& soc : counted.soc) {
     soc = 1 - soc / capacity_ah;
     if (possible.holds(soc)) continue;
-    fail(
-        errors::fit_failed,
-        "{}: counted from full, the state of charge reaches {:.0f} %. Each test must start with a full cell; "
-        "check that, --capacity and --discharge.",
-        test.name, 100 * soc);
+    fail(errors::fit_failed,
+         "{}: counted from full, the state of charge reaches {:.0f} %. Each test must start with a full "
+         "cell; check that, --capacity and --discharge.",
+         test.name, 100 * soc);
   }
   return counted;
 }
@@ -137,8 +136,8 @@ void require_changing_current(const std::vector<CountedTest>& dynamic, double ca
   }
   if (steps >= steps_needed) return;
   fail(errors::fit_failed,
-       "the current hardly changes in these tests, so they do not show the resistances. "
-       "Add a drive cycle or a pulse test, from full to empty.");
+       "the current hardly changes in these tests, so they do not show the resistances. Add a drive cycle or "
+       "a pulse test, from full to empty.");
 }
 
 }  // namespace

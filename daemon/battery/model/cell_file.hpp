@@ -1,7 +1,6 @@
 // A cell is described by a YAML or JSON file. docs/battery.md explains the keys.
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>

@@ -61,24 +61,22 @@ void run_forge(StepContext& step) {
 
 StepType forge_step() {
   const auto cells = static_cast<std::int64_t>(battery::PackSetup().cells);
-  return {
-      .name = "forge",
-      .summary = "Changes what the pack's sensors report in the `drive` steps that follow.",
-      .arguments =
-          {schema::choice("kind", "The forgery.", forgery_names()).required(),
-           schema::choice("channel", "What is forged.", channel_names()).required(),
-           schema::text(
-               "by",
-               "A bias or burst as `0.5 A`, `50 mV` or `-2 K`; a ramp likewise, for each hour; a gain, or "
-               "the share of a change to suppress, as `20 %`; a replay's delay."),
-           schema::quantity("after", "Of driving. A replay records from now.", Dimension::time, "0 s",
-                            "365 d")
-               .with_default("0 s"),
-           schema::quantity("for", "The default is for good.", Dimension::time, "1 ms", "365 d"),
-           schema::integer("cell", "Whose voltage. The default is every cell's.", 1, cells)},
-      .needs = {"pack"},
-      .check = [](const Value& args) { attack_of(args); },
-      .run = run_forge};
+  return {.name = "forge",
+          .summary = "Changes what the pack's sensors report in the `drive` steps that follow.",
+          .arguments = {schema::choice("kind", "The forgery.", forgery_names()).required(),
+                        schema::choice("channel", "What is forged.", channel_names()).required(),
+                        schema::text(
+                            "by",
+                            "A bias or burst as `0.5 A`, `50 mV` or `-2 K`; a ramp likewise, for each hour; "
+                            "a gain, or the share of a change to suppress, as `20 %`; a replay's delay."),
+                        schema::quantity("after", "Of driving. A replay records from now.", Dimension::time,
+                                         "0 s", "365 d")
+                            .with_default("0 s"),
+                        schema::quantity("for", "The default is for good.", Dimension::time, "1 ms", "365 d"),
+                        schema::integer("cell", "Whose voltage. The default is every cell's.", 1, cells)},
+          .needs = {"pack"},
+          .check = [](const Value& args) { attack_of(args); },
+          .run = run_forge};
 }
 
 }  // namespace cellbench::steps

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "daemon/cli/emulate/process.hpp"
-#include "daemon/cli/features.hpp"
-#include "daemon/readout/bench/virtual_section.hpp"
+#include "daemon/cli/run_options.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/emulator/emulator.hpp"
 #include "reports/json_writer.hpp"

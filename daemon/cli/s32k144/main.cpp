@@ -5,8 +5,8 @@
 
 #include "daemon/cli/emulate/emulation.hpp"
 #include "daemon/cli/emulate/process.hpp"
-#include "daemon/cli/features.hpp"
-#include "daemon/readout/bench/virtual_section.hpp"
+#include "daemon/cli/run_options.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/s32k144/chip.hpp"
 #include "hil_adapters/s32k144/evaluation_board.hpp"

@@ -1,7 +1,7 @@
 #include "daemon/controller/bench/controller_modules.hpp"
 
 #include "daemon/readout/bench/reader_device.hpp"
-#include "daemon/readout/bench/virtual_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 namespace cellbench::bench {
 namespace {

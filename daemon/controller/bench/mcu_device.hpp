@@ -1,13 +1,28 @@
 #pragma once
 
 #include "daemon/controller/bench/controller_modules.hpp"
-#include "daemon/controller/bench/mcu_driver.hpp"
 #include "daemon/controller/controller.hpp"
+#include "daemon/controller/keys/authority.hpp"
 #include "daemon/controller/link/faulty_line.hpp"
+#include "daemon/controller/link/link.hpp"
 #include "daemon/controller/link/virtual_board.hpp"
 #include "daemon/engine/bench/bench.hpp"
 
 namespace cellbench::bench {
+
+struct McuConfig {
+  std::string port;  ///< It is empty for the virtual controller.
+  unsigned baud = 0;
+  mcu::LinkSettings link;
+  std::uint16_t unit = 0;
+  std::optional<mcu::KeySet> keys;
+};
+
+McuConfig mcu_config(const DeviceEntry& entry, const BenchFile& file);
+
+/// Declares a key that takes one of the baud rates that the serial ports know.
+engine::Schema baud_schema(std::string help);
+unsigned baud_of(const engine::Value& baud);
 
 /// The controller is opened anew for each scenario. The bench plays its authority and its gateway.
 class McuDevice final : public Device {

@@ -1,5 +1,3 @@
-#include "daemon/controller/bench/mcu_driver.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -57,36 +55,35 @@ McuConfig mcu_config(const DeviceEntry& entry, const BenchFile& file) {
 
 Driver mcu_driver() {
   namespace schema = engine::schema;
-  return {
-      .keys = schema::object(
-          "mcu", "The BMS controller's serial port. It is opened on first use.",
-          {schema::one_of("port",
-                          "A device such as /dev/ttyACM0. "
-                          "The default is `virtual` on the virtual bench, and otherwise `none`.",
-                          {schema::word("virtual"), schema::word("none"), schema::text()}),
-           baud_schema("With 8 data bits, no parity and 1 stop bit.")
-               .with_default(std::to_string(mcu::default_baud)),
-           schema::path("ca",
-                        "A folder from `cellbench ca init`. Sessions on a real port need it; the virtual "
-                        "controller has test keys from the seed."),
-           schema::integer("unit", "The number that the controller is enrolled under, and must prove.", 1,
-                           UINT16_MAX)
-               .with_default("1"),
-           schema::quantity("timeout",
-                            "Silence after which a request is sent again. Commands that work on the curve "
-                            "get ten times this.",
-                            engine::Dimension::time, "10 ms", "1 min")
-               .with_default("1 s"),
-           schema::integer("attempts", "How often a request is sent.", 1, 100).with_default("5")}),
-      .address_key = "port",
-      .interface = std::string(McuDevice::interface),
-      .noun = "controller",
-      .has_short_form = true,
-      .life = Driver::Life::scenario,
-      .describe = describe_mcu,
-      .open = [](const DeviceEntry& entry, Bench& bench) {
-        return std::make_unique<McuDevice>(entry, bench);
-      }};
+  return {.keys = schema::object(
+              "mcu", "The BMS controller's serial port. It is opened on first use.",
+              {schema::one_of("port",
+                              "A device such as /dev/ttyACM0. The default is `virtual` on the virtual bench, "
+                              "and otherwise `none`.",
+                              {schema::word("virtual"), schema::word("none"), schema::text()}),
+               baud_schema("With 8 data bits, no parity and 1 stop bit.")
+                   .with_default(std::to_string(mcu::default_baud)),
+               schema::path("ca",
+                            "A folder from `cellbench ca init`. Sessions on a real port need it; the virtual "
+                            "controller has test keys from the seed."),
+               schema::integer("unit", "The number that the controller is enrolled under, and must prove.", 1,
+                               UINT16_MAX)
+                   .with_default("1"),
+               schema::quantity("timeout",
+                                "Silence after which a request is sent again. Commands that work on the "
+                                "curve get ten times this.",
+                                engine::Dimension::time, "10 ms", "1 min")
+                   .with_default("1 s"),
+               schema::integer("attempts", "How often a request is sent.", 1, 100).with_default("5")}),
+          .address_key = "port",
+          .interface = std::string(McuDevice::interface),
+          .noun = "controller",
+          .has_short_form = true,
+          .life = Driver::Life::scenario,
+          .describe = describe_mcu,
+          .open = [](const DeviceEntry& entry, Bench& bench) {
+            return std::make_unique<McuDevice>(entry, bench);
+          }};
 }
 
 }  // namespace cellbench::bench

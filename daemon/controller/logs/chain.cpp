@@ -35,11 +35,10 @@ ChainChecker::Outcome ChainChecker::add_envelope(ByteView bytes) {
   const firmware::KeyInfo& info = claim->info;
   const firmware::Certificate& own = end_system_.certificate;
   if (claim->sender.issuer != own.issuer || claim->recipient != own.subject) {
-    return note(
-        Problem::unknown_key, unit, info.first_serial,
-        fmt::format("unit {}'s envelope is for end system {} of authority {:08X}, and the key at hand "
-                    "is of end system {} of {:08X}",
-                    unit, claim->recipient, claim->sender.issuer, own.subject, own.issuer));
+    return note(Problem::unknown_key, unit, info.first_serial,
+                fmt::format("unit {}'s envelope is for end system {} of authority {:08X}, and the key at "
+                            "hand is of end system {} of {:08X}",
+                            unit, claim->recipient, claim->sender.issuer, own.subject, own.issuer));
   }
   const std::optional<LogKey> key = firmware::open_envelope(bytes, end_system_);
   if (!key) {

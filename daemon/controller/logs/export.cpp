@@ -1,4 +1,4 @@
-#include "daemon/controller/logs/export.hpp"
+#include "daemon/controller/logs/log_file.hpp"
 
 #include <fmt/format.h>
 

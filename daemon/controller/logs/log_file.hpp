@@ -2,9 +2,11 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 
 #include "daemon/controller/logs/blocks.hpp"
 #include "hil_adapters/base/files.hpp"
+#include "reports/json_writer.hpp"
 
 namespace cellbench::mcu {
 
@@ -39,5 +41,13 @@ class LogReader {
   Bytes buffer_;
   std::size_t position_ = 0;
 };
+
+/// Returns the heading with its line end.
+std::string csv_heading();
+/// Appends one row for each sample. A block's metadata stands in its first row.
+void append_csv(std::string& out, const Block& block);
+reports::JsonWriter& write_json(reports::JsonWriter& json, const Block& block);
+/// Appends one line for the block.
+void append_json(std::string& out, const Block& block);
 
 }  // namespace cellbench::mcu

@@ -29,10 +29,8 @@ const std::string* find_choice(const Schema& schema, std::string_view text) {
 
 Bytes read_hex(const std::string& text) {
   if (auto bytes = parse_hex(text)) return std::move(*bytes);
-  throw BadText(
-      fmt::format("{} is not hex bytes. Write two digits (0-9, A-F) for each byte, as in 0A1B or "
-                  "0A:1B.",
-                  quote(text)));
+  throw BadText(fmt::format(
+      "{} is not hex bytes. Write two digits (0-9, A-F) for each byte, as in 0A1B or 0A:1B.", quote(text)));
 }
 
 Bytes read_uid(const std::string& text) {

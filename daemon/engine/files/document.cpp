@@ -50,10 +50,9 @@ void ParseBudget::spend(const Node& node, std::size_t depth, const Position& whe
                     document_depth_max));
   }
   if (++nodes_ > document_nodes_max) {
-    where.fail(
-        fmt::format("more than the limit of {} values, counting what aliases and parameters expand "
-                    "to. Split the file.",
-                    document_nodes_max));
+    where.fail(fmt::format(
+        "more than the limit of {} values, counting what aliases and parameters expand to. Split the file.",
+        document_nodes_max));
   }
   spend_text(node.text.size() + node.key.size(), where);
   for (const Node& child : node.children) spend(child, depth + 1, where);

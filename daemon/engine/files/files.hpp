@@ -51,4 +51,12 @@ class CollectingFiles final : public Files {
   mutable std::size_t bytes_ = 0;
 };
 
+/// The folder that holds `scenarios` and `fixtures`: ../share/cellbench from the executable, or for one that
+/// is still in its build folder, the checkout above. Empty if there is none.
+std::filesystem::path shipped_folder();
+
+/// `path` itself if it exists. Otherwise the shipped file or folder that it names, as timing/readout.yaml,
+/// scenarios/timing or fixtures/virtual.yaml do, if there is one.
+std::filesystem::path located(const std::filesystem::path& path);
+
 }  // namespace cellbench::engine

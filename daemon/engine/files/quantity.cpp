@@ -159,10 +159,9 @@ const Unit& typed_unit(std::string_view text, const std::string& spelling, Dimen
   for (const Unit& unit : family.units) {
     if (!same_word(unit.spelling, spelling)) continue;
     if (match && match->scale != unit.scale) {
-      throw BadText(
-          fmt::format("the unit in {} is ambiguous: its letter case decides between {} and {}. "
-                      "Write one of those.",
-                      quote(text), match->spelling, unit.spelling));
+      throw BadText(fmt::format(
+          "the unit in {} is ambiguous: its letter case decides between {} and {}. Write one of those.",
+          quote(text), match->spelling, unit.spelling));
     }
     match = &unit;
   }
@@ -241,10 +240,9 @@ std::int64_t parse_integer(std::string_view text) {
   constexpr std::size_t digit_group = 3;
   const double value = bare_number(text, "a whole number");
   if (*next == '.' && static_cast<std::size_t>(end - next) == digit_group + 1 && !contains(number, "e")) {
-    throw BadText(
-        fmt::format("the point in {} may be a decimal point or a thousands separator. Write a "
-                    "whole number without it.",
-                    quote(text)));
+    throw BadText(fmt::format(
+        "the point in {} may be a decimal point or a thousands separator. Write a whole number without it.",
+        quote(text)));
   }
   if (value != std::trunc(value)) throw BadText(fmt::format("{} is not a whole number.", quote(text)));
   if (std::abs(value) > exact_in_a_double) throw BadText(fmt::format("{} is out of range.", quote(text)));

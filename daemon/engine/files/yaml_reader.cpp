@@ -116,14 +116,12 @@ class TreeBuilder final : public YAML::EventHandler {
     Node node{.kind = kind, .position = at(mark)};
     if (open_.empty() && !root_.is_null()) {
       node.position.fail(
-          "a second document starts here, and a file holds only one. Remove the '---' "
-          "before it, check the indentation, or split the file.");
+          "a second document starts here, and a file holds only one. Remove the '---' before it, check the "
+          "indentation, or split the file.");
     }
     if (tag.size() > 1 && !tag.starts_with("tag:yaml.org,")) {
-      node.position.fail(
-          fmt::format("YAML tags such as {} are not supported. Put text that starts with ! "
-                      "in quotes.",
-                      quote(tag)));
+      node.position.fail(fmt::format(
+          "YAML tags such as {} are not supported. Put text that starts with ! in quotes.", quote(tag)));
     }
     budget_.spend(node, open_.size(), node.position);
     return node;
@@ -136,8 +134,7 @@ class TreeBuilder final : public YAML::EventHandler {
     if (expects_key() && offset >= 2 && offset < text_.size() && is_digit(text_[offset]) &&
         text_[offset - 1] == ',' && is_digit(text_[offset - 2])) {
       at(mark).fail(
-          "a comma splits this number. Write a decimal point, as in 3.5, and no thousands "
-          "separator.");
+          "a comma splits this number. Write a decimal point, as in 3.5, and no thousands separator.");
     }
   }
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "daemon/engine/bench/tap.hpp"
+#include "daemon/engine/bench/bench.hpp"
 #include "daemon/engine/scenario/scenario.hpp"
 #include "hil_adapters/base/stop.hpp"
 

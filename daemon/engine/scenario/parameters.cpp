@@ -20,8 +20,8 @@ bool is_parameter_name(std::string_view name) {
 void check_parameter_name(const Node& entry) {
   if (!is_parameter_name(entry.key)) {
     entry.key_position.fail(
-        fmt::format("{} cannot name a parameter. Use letters, digits, _ and -, and put "
-                    "a colon and a space before the value.",
+        fmt::format("{} cannot name a parameter. Use letters, digits, _ and -, and put a colon and a space "
+                    "before the value.",
                     quote(entry.key)));
   }
 }
@@ -118,10 +118,9 @@ std::string Parameters::interpolate(const Node& scalar, ParseBudget& budget) con
     if (end == std::string_view::npos) scalar.position.fail("'${' is not closed. Write \"${name}\".");
     const Node& value = look_up(rest.substr(0, end), scalar.position);
     if (!value.is_scalar()) {
-      scalar.position.fail(
-          fmt::format("the parameter '{0}' is a list or a map, so it cannot be part of a "
-                      "text. Write \"${{{0}}}\" alone.",
-                      value.key));
+      scalar.position.fail(fmt::format(
+          "the parameter '{0}' is a list or a map, so it cannot be part of a text. Write \"${{{0}}}\" alone.",
+          value.key));
     }
     budget.spend_text(value.text.size(), scalar.position);
     text += value.text;

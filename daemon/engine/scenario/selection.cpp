@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <set>
 
+#include "daemon/engine/files/files.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/scenario.hpp"
-#include "daemon/engine/scenario/shipped.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::engine {

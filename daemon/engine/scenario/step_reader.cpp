@@ -20,10 +20,9 @@ bool is_step_key(std::string_view name) { return names_one_of(step_keys().childr
 Value read_arguments(const Node& given, const StepType& type) {
   for (const Node& entry : given.children) {
     if (is_step_key(entry.key) && !names_one_of(type.arguments, entry.key)) {
-      entry.key_position.fail(
-          fmt::format("'{}' is no argument of {}. Put it on a line of its own, starting in "
-                      "the same column as '{}'.",
-                      entry.key, type.name, type.name));
+      entry.key_position.fail(fmt::format(
+          "'{}' is no argument of {}. Put it on a line of its own, starting in the same column as '{}'.",
+          entry.key, type.name, type.name));
     }
   }
   Node arguments = given;
@@ -43,11 +42,10 @@ const StepType& type_named(const Catalogue& catalogue, const std::string& name, 
   std::string advice = suggestion(name, names, "steps");
   const std::string first_word = name.substr(0, name.find_first_of(" :"));
   if (find_step(catalogue, first_word)) {
-    advice = contains(name, " - ") ? "Start the dash of every step in the same column."
-                                   : fmt::format(
-                                         "Arguments follow a colon and a space, as in '- {}: "
-                                         "{{key: value}}'.",
-                                         first_word);
+    advice =
+        contains(name, " - ")
+            ? "Start the dash of every step in the same column."
+            : fmt::format("Arguments follow a colon and a space, as in '- {}: {{key: value}}'.", first_word);
   }
   for (const std::string_view synonym : {"sleep", "delay", "pause"}) {
     if (same_word(name, synonym)) advice = "Did you mean 'wait'?";
@@ -66,8 +64,8 @@ const Node& naming_entry(const Catalogue& catalogue, const Node& item) {
     }
   }
   item.position.fail(
-      "this item names no step. Write '- name' or '- name: {key: value}'. 'expect' and "
-      "'label' go on the lines below that, without a dash.");
+      "this item names no step. Write '- name' or '- name: {key: value}'. 'expect' and 'label' go on the "
+      "lines below that, without a dash.");
 }
 
 std::string read_error_code(const Value& given, const Catalogue& catalogue) {
@@ -107,8 +105,7 @@ void read_wait_until(const Value& keys, Step& step) {
   for (const reports::Limit& limit : *step.wait_until) {
     if (find_item(step.type->metrics, limit.metric, &MetricType::name)) continue;
     condition.fail(
-        fmt::format("'{}' covers all attempts together, so it cannot be waited for. Put it under "
-                    "'expect'.",
+        fmt::format("'{}' covers all attempts together, so it cannot be waited for. Put it under 'expect'.",
                     limit.metric));
   }
   step.interval = polling_interval;

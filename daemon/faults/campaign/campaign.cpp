@@ -1,7 +1,7 @@
 #include "daemon/faults/campaign/campaign.hpp"
 
 #include "daemon/faults/campaign/plan.hpp"
-#include "daemon/faults/campaign/shrink.hpp"
+#include "daemon/faults/campaign/trial.hpp"
 #include "daemon/faults/campaign/trial_runner.hpp"
 #include "daemon/faults/campaign/workers.hpp"
 #include "hil_adapters/base/version.hpp"

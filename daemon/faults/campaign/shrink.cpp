@@ -1,4 +1,4 @@
-#include "daemon/faults/campaign/shrink.hpp"
+#include "daemon/faults/campaign/trial.hpp"
 
 #include <algorithm>
 

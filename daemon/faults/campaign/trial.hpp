@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -54,5 +55,9 @@ class Subject {
   std::string name_;
   std::string fingerprint_;
 };
+
+/// A trial that still fails, but would not with any one fault less or its last step dropped. Where it can,
+/// each fault strikes one transfer, and the seed is the default.
+Trial shrink(Trial trial, std::size_t step_count, const std::function<bool(const Trial&)>& fails);
 
 }  // namespace cellbench::campaign

@@ -13,7 +13,6 @@
 #include <cstring>
 #include <list>
 #include <type_traits>
-#include <vector>
 
 #include "daemon/host/child_process.hpp"
 #include "hil_adapters/base/ranges.hpp"

@@ -1,6 +1,6 @@
 #include "daemon/passport/end_system/archive.hpp"
 
-#include "daemon/controller/logs/export.hpp"
+#include "daemon/controller/logs/log_file.hpp"
 
 namespace cellbench::gateway {
 namespace {

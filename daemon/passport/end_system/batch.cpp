@@ -15,9 +15,9 @@ bool Batch::add_envelope(const Bytes& record) {
   if (!key) return set_aside(record, tally::forged, claim);
 
   const store::Row chain_row = database_.query(
-      "INSERT INTO chains (unit, life, began_ms, start, known_end) VALUES (?, ?, ?, ?, 0) "
-      "ON CONFLICT DO UPDATE SET start = min(start, excluded.start), "
-      "began_ms = min(began_ms, excluded.began_ms) RETURNING id",
+      "INSERT INTO chains (unit, life, began_ms, start, known_end) VALUES (?, ?, ?, ?, 0) ON CONFLICT DO "
+      "UPDATE SET start = min(start, excluded.start), began_ms = min(began_ms, excluded.began_ms) RETURNING "
+      "id",
       {claim.unit, info.life, info.time_ms, info.log_start})[0];
   const std::int64_t chain = chain_row[0].integer();
   ChainEnds& ends = ends_of(chain);
@@ -32,10 +32,9 @@ bool Batch::add_envelope(const Bytes& record) {
 
 /// Blocks get ahead of their envelope whenever a broker loses that.
 void Batch::reopen_set_aside(const Claim& claim) {
-  for (const store::Row& row :
-       database_.query("SELECT id, reason, record FROM set_aside WHERE unit = ? AND key_number = ? "
-                       "AND reason != ? ORDER BY serial",
-                       {claim.unit, claim.key_number, tally::conflicting})) {
+  for (const store::Row& row : database_.query("SELECT id, reason, record FROM set_aside WHERE unit = ? AND "
+                                               "key_number = ? AND reason != ? ORDER BY serial",
+                                               {claim.unit, claim.key_number, tally::conflicting})) {
     const Bytes record = row[2].blob();
     const std::optional<OpenedBlock> opened = keys_.open(record, claim);
     if (!opened) continue;
@@ -168,9 +167,9 @@ void Batch::finish() {
   }
   for (const auto& [name, fault] : faults_) {
     database_.change(
-        "INSERT INTO faults VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE "
-        "SET samples = samples + excluded.samples, "
-        "first_ms = min(first_ms, excluded.first_ms), last_ms = max(last_ms, excluded.last_ms)",
+        "INSERT INTO faults VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET samples = samples + "
+        "excluded.samples, first_ms = min(first_ms, excluded.first_ms), last_ms = max(last_ms, "
+        "excluded.last_ms)",
         {name.first, name.second, fault.samples, fault.time_ms.low, fault.time_ms.high});
   }
 }

@@ -20,10 +20,9 @@ EndSystem::EndSystem(std::filesystem::path path, const mcu::Identity& identity, 
     }
   }
   // If it ran with a wrong key before, this one may open what was set aside then.
-  for (const store::Row& row :
-       database_.query("SELECT id, unit, record FROM set_aside WHERE reason = ? AND length(record) = ? "
-                       "AND NOT EXISTS (SELECT 1 FROM envelopes)",
-                       {tally::unknown_key, firmware::Envelope::size})) {
+  for (const store::Row& row : database_.query("SELECT id, unit, record FROM set_aside WHERE reason = ? AND "
+                                               "length(record) = ? AND NOT EXISTS (SELECT 1 FROM envelopes)",
+                                               {tally::unknown_key, firmware::Envelope::size})) {
     const Bytes record = row[2].blob();
     if (!firmware::open_envelope(record, identity)) continue;
     database_.transaction([&] {

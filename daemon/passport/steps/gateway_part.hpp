@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/controller/bench/log_part.hpp"
+#include "daemon/controller/steps/logging/logging.hpp"
 #include "daemon/host/temporary_folder.hpp"
 #include "daemon/passport/end_system/end_system.hpp"
 #include "daemon/passport/gateway.hpp"
@@ -8,7 +8,6 @@
 #include "daemon/passport/steps/hop_clock.hpp"
 #include "daemon/passport/steps/tap.hpp"
 #include "daemon/passport/steps/weakened_checks.hpp"
-#include "daemon/readout/steps/steps.hpp"
 
 namespace cellbench::errors {
 inline constexpr ErrorCode broker_unreachable{"broker_unreachable", Blame::bench};

@@ -26,8 +26,8 @@ void compare_stored(gateway::Archive& archive, std::uint16_t unit,
   archive.each_sealed(unit, [&](const Bytes& record) { stored.push_back(gateway::receipt_of(record)); });
   if (stored == acknowledged) return;
   fail(errors::passport_differs,
-       "the gateway acknowledged {} block(s) of unit {}, and the end system has {}. "
-       "They differ from number {} on.",
+       "the gateway acknowledged {} block(s) of unit {}, and the end system has {}. They differ from number "
+       "{} on.",
        acknowledged.size(), unit, stored.size(),
        std::ranges::mismatch(stored, acknowledged).in1 - stored.begin() + 1);
 }
@@ -55,23 +55,22 @@ void run_verify_passport(StepContext& step) {
 }  // namespace
 
 StepType verify_passport_step() {
-  return {
-      .name = "verify_passport",
-      .summary =
-          "Checks that the end system holds each acknowledged block once, in order, and nothing else, and "
-          "that an eavesdropper read none.",
-      .metrics = {{"blocks", "", "Stored, closing ones included."},
-                  {"samples", "", "The samples in them."},
-                  {"duplicates", "", "Authentic blocks that came again, and were dropped."},
-                  {"late", "", "Blocks that came after a later one, and were put in place."},
-                  {"forged", "", "Records that are not authentic under the key that they name."},
-                  {"unknown_key", "", "Records for which the end system has no key."},
-                  {"malformed", "", "Messages that are no record."},
-                  {"conflicting", "", "Authentic blocks under the serial of another."},
-                  {"set_aside", "", "The last four together."},
-                  {"overheard", "", "Records that an eavesdropper searched, up to 1,000."}},
-      .needs = {"deliver"},
-      .run = run_verify_passport};
+  return {.name = "verify_passport",
+          .summary =
+              "Checks that the end system holds each acknowledged block once, in order, and nothing else, "
+              "and that an eavesdropper read none.",
+          .metrics = {{"blocks", "", "Stored, closing ones included."},
+                      {"samples", "", "The samples in them."},
+                      {"duplicates", "", "Authentic blocks that came again, and were dropped."},
+                      {"late", "", "Blocks that came after a later one, and were put in place."},
+                      {"forged", "", "Records that are not authentic under the key that they name."},
+                      {"unknown_key", "", "Records for which the end system has no key."},
+                      {"malformed", "", "Messages that are no record."},
+                      {"conflicting", "", "Authentic blocks under the serial of another."},
+                      {"set_aside", "", "The last four together."},
+                      {"overheard", "", "Records that an eavesdropper searched, up to 1,000."}},
+          .needs = {"deliver"},
+          .run = run_verify_passport};
 }
 
 }  // namespace cellbench::steps

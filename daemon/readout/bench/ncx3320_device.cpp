@@ -1,6 +1,6 @@
 #include "daemon/readout/bench/ncx3320_device.hpp"
 
-#include "daemon/readout/bench/virtual_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 namespace cellbench::bench {
 

@@ -3,12 +3,25 @@
 #include <memory>
 #include <optional>
 
-#include "daemon/readout/bench/ncx3320_driver.hpp"
 #include "daemon/readout/bench/port.hpp"
 #include "daemon/readout/bench/reader_device.hpp"
 #include "hil_adapters/chips/ncx3320/reader.hpp"
+#include "hil_adapters/chips/ncx3320/settings.hpp"
+#include "hil_adapters/ftdi/mpsse_spi.hpp"
+#include "hil_adapters/ftdi/url.hpp"
+#include "hil_adapters/linux/buses.hpp"
 
 namespace cellbench::bench {
+
+struct ReaderConfig {
+  /// At most one of these two is set, and neither for the virtual adapter.
+  std::optional<ftdi::AdapterUrl> url;
+  std::optional<kernel::SpidevSettings> spidev;
+  ftdi::SpiSettings spi;
+  ncx3320::Settings chip;
+};
+
+ReaderConfig reader_config(const DeviceEntry& entry);
 
 /// An NCx3320 behind an FTDI adapter, the kernel's spidev, or the virtual adapter.
 class Ncx3320Device final : public ReaderDevice {

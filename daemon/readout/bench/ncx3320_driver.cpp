@@ -1,9 +1,7 @@
-#include "daemon/readout/bench/ncx3320_driver.hpp"
-
 #include <array>
 
 #include "daemon/readout/bench/ncx3320_device.hpp"
-#include "daemon/readout/bench/virtual_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/base/ranges.hpp"
 #include "hil_adapters/base/text.hpp"
 

@@ -49,6 +49,5 @@ class ReaderDevice : public Device {
 
 /// Tells whether `harvest` and other steps may rewrite a tag's configuration.
 bool may_configure_tags(const BenchFile& file);
-Section configure_tags_section();
 
 }  // namespace cellbench::bench

@@ -7,6 +7,7 @@
 #include "daemon/readout/trust/policy.hpp"
 #include "hil_adapters/chips/iso15693/uid.hpp"
 #include "hil_adapters/chips/sensors/sensor.hpp"
+#include "hil_adapters/virtual/setup.hpp"
 
 namespace cellbench::bench {
 
@@ -18,5 +19,14 @@ bool allows_irreversible_writes(const BenchFile& file, std::optional<iso15693::U
 /// What the bench file says of the sensor on this tag.
 std::optional<Bytes> listed_calibration(const BenchFile& file, iso15693::Uid uid,
                                         const sensors::Sensor& type);
+
+/// Reads the top-level `virtual`.
+sim::BenchSetup virtual_setup(const BenchFile& file, std::uint64_t seed);
+/// Gives the keys of a reader's field: its own `virtual`, and for the first reader the top-level one over
+/// that.
+engine::Value virtual_keys(const BenchFile& file, const DeviceEntry& reader);
+/// Reads those. Each reader's field has its own seed, and its own made-up UIDs.
+sim::BenchSetup virtual_setup(const BenchFile& file, const DeviceEntry& reader, std::uint64_t seed);
+Section virtual_section();
 
 }  // namespace cellbench::bench

@@ -1,6 +1,7 @@
-#include "daemon/readout/bench/sections.hpp"
+#include <algorithm>
 
 #include "daemon/readout/bench/secrets.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -9,11 +10,10 @@ engine::Schema trusted_aes_schema() {
   return schema::object(
       "aes", "Has each tag prove that it holds an AES key, which a clone cannot. Unconfirmed on silicon.",
       {aes_key_schema().required(), aes_slot_schema(),
-       schema::choice(
-           "mode",
-           "With `mutual` the reader proves itself too, which opens protected memory. `off` leaves "
-           "the key unused.",
-           {"one_way", "mutual", "off"})
+       schema::choice("mode",
+                      "With `mutual` the reader proves itself too, which opens protected memory. `off` "
+                      "leaves the key unused.",
+                      {"one_way", "mutual", "off"})
            .with_default("one_way"),
        schema::choice("challenge", "`fixed` lets a recorded reply pass, and is for the virtual bench only.",
                       {"fresh", "fixed"})
@@ -68,35 +68,49 @@ trust::Policy trust_policy(const BenchFile& file) {
 }
 
 Section trust_section() {
-  return {
-      .field =
-          schema::object(
-              "trust", "Which tags are accepted.",
-              {schema::list("keys",
-                            "Public keys that may have signed a tag's UID: by name, as hex, or a PEM "
-                            "or hex file.",
-                            schema::text())
-                   .with_default("[nxp-ntag5]"),
-               schema::one_of("uids", "The allow-list.",
-                              {schema::word("any"), schema::list_of(schema::uid())})
-                   .with_default("any"),
-               schema::boolean("check_signature", "Whether one of `keys` must have signed the UID.")
-                   .with_default("true"),
-               trusted_aes_schema(),
-               passwords_schema(
-                   "Presented to each tag once it is trusted. They prove nothing about the tag."),
-               schema::boolean("privacy",
-                               "Whether to bring tags out of privacy mode whenever the field comes on, with "
-                               "`aes` or the privacy password.")
-                   .with_default("false"),
-               schema::choice("on_failure",
-                              "On a rejected tag: turn the field off and send nothing more, or go on "
-                              "with every result marked untrusted.",
-                              {"shutdown", "warn"})
-                   .with_default("shutdown")})
-              .with_default("{}"),
-      .check = [](const BenchFile& file) { trust_policy(file); },
-      .in_scenarios = true};
+  return {.field =
+              schema::object(
+                  "trust", "Which tags are accepted.",
+                  {schema::list(
+                       "keys",
+                       "Public keys that may have signed a tag's UID: by name, as hex, or a PEM or hex file.",
+                       schema::text())
+                       .with_default("[nxp-ntag5]"),
+                   schema::one_of("uids", "The allow-list.",
+                                  {schema::word("any"), schema::list_of(schema::uid())})
+                       .with_default("any"),
+                   schema::boolean("check_signature", "Whether one of `keys` must have signed the UID.")
+                       .with_default("true"),
+                   trusted_aes_schema(),
+                   passwords_schema(
+                       "Presented to each tag once it is trusted. They prove nothing about the tag."),
+                   schema::boolean("privacy",
+                                   "Whether to bring tags out of privacy mode whenever the field comes on, "
+                                   "with `aes` or the privacy password.")
+                       .with_default("false"),
+                   schema::choice("on_failure",
+                                  "On a rejected tag: turn the field off and send nothing more, or go on "
+                                  "with every result marked untrusted.",
+                                  {"shutdown", "warn"})
+                       .with_default("shutdown")})
+                  .with_default("{}"),
+          .check = [](const BenchFile& file) { trust_policy(file); },
+          .in_scenarios = true};
+}
+
+bool allows_irreversible_writes(const BenchFile& file, std::optional<iso15693::Uid> uid) {
+  if (file.is_virtual()) return true;
+  return uid && std::ranges::any_of(file["irreversible_writes"].items(), [&](const engine::Value& listed) {
+           return std::ranges::equal(listed.bytes(), uid->printed());
+         });
+}
+
+Section irreversible_writes_section() {
+  return {.field = schema::list("irreversible_writes",
+                                "The tags that a scenario may change for good: signature, locks, passwords, "
+                                "privacy mode. On the virtual bench it may change any.",
+                                schema::uid())
+                       .with_default("[]")};
 }
 
 }  // namespace cellbench::bench

@@ -1,4 +1,4 @@
-#include "daemon/readout/bench/virtual_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "daemon/readout/bench/wired_device.hpp"
 
 #include "daemon/readout/bench/reader_device.hpp"
-#include "daemon/readout/bench/virtual_section.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/ftdi/mpsse_i2c.hpp"
 #include "hil_adapters/linux/buses.hpp"
 

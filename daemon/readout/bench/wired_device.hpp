@@ -33,6 +33,4 @@ class WiredDevice final : public Device {
   std::unique_ptr<bus::I2cBus> bus_;
 };
 
-Driver wired_driver();
-
 }  // namespace cellbench::bench

@@ -40,11 +40,10 @@ void read_signature_back(ProvisionedTag& work, const trust::Signature& wanted) {
 
 trust::Signature signature_for(const ProvisionedTag& work, const trust::PrivateKey& key) {
   if (work.is_hardware() && key.public_key().is_test_key()) {
-    fail(
-        errors::test_key_refused,
-        "Key {} is the bundled test key, which no real bench trusts. Make your own with `cellbench signature "
-        "keygen`.",
-        key.public_key().name());
+    fail(errors::test_key_refused,
+         "Key {} is the bundled test key, which no real bench trusts. Make your own with `cellbench "
+         "signature keygen`.",
+         key.public_key().name());
   }
   return key.sign(work.uid().printed());
 }

@@ -22,7 +22,13 @@ inline std::vector<engine::MetricType> transfer_metrics() {
 }
 
 /// The `uid` argument of a step that works on one tag, and its value.
-engine::Schema uid_argument();
-std::optional<iso15693::Uid> named_uid(const StepContext& step);
+inline engine::Schema uid_argument() {
+  return schema::uid("uid", "Which tag. The default is the one last named, or the only one in the field.");
+}
+
+inline std::optional<iso15693::Uid> named_uid(const StepContext& step) {
+  if (!step.args().has("uid")) return std::nullopt;
+  return iso15693::Uid::parse(to_hex(step.args()["uid"].bytes()));
+}
 
 }  // namespace cellbench::steps

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "daemon/engine/bench/lock.hpp"
+#include "daemon/engine/catalogue.hpp"
 #include "daemon/service/server/bench_plan.hpp"
 
 namespace cellbench::cluster {
@@ -41,5 +42,8 @@ class Host {
   std::string node_;
   std::vector<server::BenchPlan> benches_;
 };
+
+/// The process that srun starts: does one task, as task.hpp describes. Returns the run's exit status.
+int work_on_node(const engine::Catalogue& catalogue, std::string_view bench_folder);
 
 }  // namespace cellbench::cluster

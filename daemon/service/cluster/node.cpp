@@ -1,5 +1,3 @@
-#include "daemon/service/cluster/node.hpp"
-
 #include <fcntl.h>
 #include <unistd.h>
 

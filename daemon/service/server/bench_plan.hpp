@@ -1,7 +1,6 @@
 // The benches of a server, as they were when it started, and which of them suit a job.
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <vector>
 

@@ -1,4 +1,4 @@
-#include "daemon/service/server/daemon.hpp"
+#include "daemon/service/server/settings.hpp"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -14,6 +14,10 @@
 
 namespace cellbench::embedded {
 std::string_view api_schemas();
+}
+
+namespace cellbench::errors {
+inline constexpr ErrorCode state_in_use{"state_in_use", Blame::bench};
 }
 
 namespace cellbench::server {

@@ -64,10 +64,9 @@ void Gate::admit(http::Request& request, const http::Route& route) {
   const std::optional<Token> token =
       tokens_.find(by_cookie ? credential_of_session(request) : bearer_hash(request));
   if (!token) {
-    http::refuse(
-        http::Status::unauthorized, errors::unauthorized,
-        "this needs a valid token. Make one on the server with `cellbench token create`, and give it "
-        "in CELLBENCH_TOKEN, or as 'Authorization: Bearer TOKEN'.");
+    http::refuse(http::Status::unauthorized, errors::unauthorized,
+                 "this needs a valid token. Make one on the server with `cellbench token create`, and give "
+                 "it in CELLBENCH_TOKEN, or as 'Authorization: Bearer TOKEN'.");
   }
   count_request(*token);
   if (token->access < route.access)

@@ -2,7 +2,6 @@
 // much to send is thinned or left out.
 #pragma once
 
-#include <functional>
 #include <map>
 #include <mutex>
 #include <string>

@@ -1,6 +1,6 @@
 #include "daemon/service/server/scenario_library.hpp"
 
-#include "daemon/engine/scenario/shipped.hpp"
+#include "daemon/engine/files/files.hpp"
 #include "hil_adapters/base/log.hpp"
 
 namespace cellbench::server {

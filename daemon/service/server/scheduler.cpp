@@ -58,10 +58,9 @@ void Scheduler::recover() {
     if (Slot* slot = slot_named(job.bench); slot != nullptr && slot->job() == 0) {
       slot->inherit(job.id);
     } else {
-      end(job.id,
-          Outcome::cut_short(JobState::interrupted, errors::server_stopped,
-                             "the server was killed before it stored the job's end. `cellbench report` "
-                             "rebuilds the reports from the job's journal."));
+      end(job.id, Outcome::cut_short(JobState::interrupted, errors::server_stopped,
+                                     "the server was killed before it stored the job's end. `cellbench "
+                                     "report` rebuilds the reports from the job's journal."));
     }
   }
   for (const Job& job : store_.list({.state = JobState::queued, .limit = INT64_MAX})) {

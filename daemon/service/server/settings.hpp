@@ -1,3 +1,4 @@
+// How the daemon is set up and started.
 #pragma once
 
 #include <filesystem>
@@ -38,5 +39,11 @@ struct Settings {
   std::filesystem::path database() const { return state / "cellbench.db"; }
   std::filesystem::path folder_of(std::int64_t job) const { return state / "jobs" / std::to_string(job); }
 };
+
+/// Makes the folder if need be, for its owner and group.
+void make_state_folder(const std::filesystem::path& state);
+
+/// Serves until SIGINT or SIGTERM. Prints each address on standard output once it listens there.
+void serve(const Settings& settings);
 
 }  // namespace cellbench::server

@@ -262,11 +262,10 @@ std::uint32_t Sampler::raw_result(Conversion& conversion, std::span<const I2cRes
   // The data sheet does not say what the other bits read after a conversion, so the first one shows it.
   if (!conversion.control_when_done && control != control_after_reset) conversion.control_when_done = control;
   if (control != conversion.control_when_done.value_or(control)) {
-    fail(
-        errors::bad_reading,
-        "The BMP180 on {} missed a command: its control register reads {:02X}h, not {:02X}h as before. Check "
-        "SDA and SCL for a loose contact; `verify: each` shows which transfer fails.",
-        bus_->name(), control, *conversion.control_when_done);
+    fail(errors::bad_reading,
+         "The BMP180 on {} missed a command: its control register reads {:02X}h, not {:02X}h as before. "
+         "Check SDA and SCL for a loose contact; `verify: each` shows which transfer fails.",
+         bus_->name(), control, *conversion.control_when_done);
   }
   return raw;
 }

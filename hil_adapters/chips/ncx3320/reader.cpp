@@ -53,10 +53,9 @@ Reader::Reader(bus::SpiBus& spi, bus::Clock& clock, bus::Ledger& ledger, const S
   chip_.initialise();
   field_off_at_ = clock_.now();
   if (version() != DirectAccess::older_version && version() != DirectAccess::expected_version) {
-    warn(
-        fmt::format("the reader's version is {:02X}, where an NCx3320 should have 1A; check the chip and the "
-                    "SPI wiring",
-                    version()));
+    warn(fmt::format(
+        "the reader's version is {:02X}, where an NCx3320 should have 1A; check the chip and the SPI wiring",
+        version()));
   }
   choose_mode();
 }
@@ -289,8 +288,7 @@ Status Reader::await_end(Exchange& exchange, Status status, Duration looked) {
   if (exchange.outcome == Outcome::pending) {
     if (!status.sent()) {
       fail(errors::reader_silent,
-           "the reader answers on SPI but does not send; check its crystal and its "
-           "transmitter's supply");
+           "the reader answers on SPI but does not send; check its crystal and its transmitter's supply");
     }
     exchange.outcome = Outcome::overrun;
   }

@@ -51,11 +51,10 @@ Bytes open_proof(const Tag& tag, const AesKey& key, ByteView proof, ByteView con
   unsigned difference = 0;
   for (std::size_t i = 0; i < cipher_block_size; ++i) difference |= plain[i] ^ expected[i];
   if (difference != 0) {
-    fail(
-        errors::aes_failed,
-        "Tag {} did not prove that it holds the AES key in slot {}. It has another key, as a clone would, or "
-        "the reply is a recording.",
-        tag.uid().to_string(), key.slot);
+    fail(errors::aes_failed,
+         "Tag {} did not prove that it holds the AES key in slot {}. It has another key, as a clone would, "
+         "or the reply is a recording.",
+         tag.uid().to_string(), key.slot);
   }
   return {chosen.begin(), chosen.end()};
 }

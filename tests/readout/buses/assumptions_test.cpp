@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "daemon/readout/feature.hpp"
+#include "tests/support/features.hpp"
 #include "tests/support/support.hpp"
 
 namespace cellbench::steps::bringup {

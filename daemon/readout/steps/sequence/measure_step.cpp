@@ -22,11 +22,10 @@ std::vector<engine::Schema> measure_arguments() {
            .with_default("false"),
        schema::integer("retries", "Further attempts at a sample that failed.", 0, retries_max)
            .with_default("3"),
-       schema::quantity(
-           "retry_pause",
-           "Before the first of them. It doubles each time, up to 64 times this. The least lets a "
-           "conversion end.",
-           Dimension::time, "26 ms", "60 s")
+       schema::quantity("retry_pause",
+                        "Before the first of them. It doubles each time, up to 64 times this. The least lets "
+                        "a conversion end.",
+                        Dimension::time, "26 ms", "60 s")
            .with_default("30 ms"),
        schema::choice("on_loss", "When those fail too: end the step, or count the sample as lost and go on.",
                       {"fail", "skip"})

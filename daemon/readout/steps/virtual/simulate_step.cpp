@@ -38,19 +38,18 @@ void run_simulate(StepContext& step) {
 }  // namespace
 
 StepType simulate_step() {
-  return {
-      .name = "simulate",
-      .summary = "Changes the world around a tag of the virtual bench.",
-      .arguments = {schema::integer("tag", "Its position in `virtual.tags`, from 1.", 1, schema::no_limit)
-                        .with_default("1"),
-                    bench::distance_schema(), bench::temperature_schema(), bench::pressure_schema(),
-                    schema::choice("sensor", "Plugs the sensor in or pulls it.",
-                                   {"connected", "disconnected"}),
-                    schema::boolean("wander",
-                                    "Whether every sensor meets other values at each conversion, within 3 "
-                                    "K and 300 Pa, so that stale results show.")},
-      .required = {"virtual"},
-      .run = run_simulate};
+  return {.name = "simulate",
+          .summary = "Changes the world around a tag of the virtual bench.",
+          .arguments = {schema::integer("tag", "Its position in `virtual.tags`, from 1.", 1, schema::no_limit)
+                            .with_default("1"),
+                        bench::distance_schema(), bench::temperature_schema(), bench::pressure_schema(),
+                        schema::choice("sensor", "Plugs the sensor in or pulls it.",
+                                       {"connected", "disconnected"}),
+                        schema::boolean("wander",
+                                        "Whether every sensor meets other values at each conversion, within "
+                                        "3 K and 300 Pa, so that stale results show.")},
+          .required = {"virtual"},
+          .run = run_simulate};
 }
 
 }  // namespace cellbench::steps

@@ -1,3 +1,4 @@
+// These steps attack a secure log on its way, and check what arrived.
 #include "daemon/controller/steps/logging/logging.hpp"
 #include "hil_adapters/base/ranges.hpp"
 
@@ -23,6 +24,22 @@ void run_verify_log(StepContext& step) {
 }
 
 }  // namespace
+
+StepType attack_log_step() {
+  return {.name = "attack_log",
+          .summary = "Attacks a coming block on its way to the end system, for `verify_log` to find.",
+          .arguments =
+              {schema::choice("attack",
+                              "Flip a bit, send it again after the next, hold it until after the next, lose "
+                              "it, or cut it short.",
+                              {mcu::attack_names.begin(), mcu::attack_names.end()})
+                   .required(),
+               schema::integer("skip", "Blocks to let pass first.", 0, schema::no_limit).with_default("0")},
+          .run = [](StepContext& step) {
+            log_of(step).attacker().arm(choice_of<mcu::Attack>(step.args()["attack"], mcu::attack_names),
+                                        step.args()["skip"].as<std::uint64_t>());
+          }};
+}
 
 StepType verify_log_step() {
   return {.name = "verify_log",

@@ -1,7 +1,30 @@
+// These steps open the controller's session, and manage the controller through it.
 #include "daemon/controller/steps/logging/logging.hpp"
+#include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::steps {
 namespace {
+
+void run_mcu_session(StepContext& step) {
+  bench::McuDevice& part = mcu_of(step);
+  const mcu::Hello hello = part.open_session();
+  step.fact("device", to_hex(hello.device));
+  step.fact("unit", static_cast<double>(part.config().unit));
+  step.fact("authority", fmt::format("{:08X}", part.keys().authority.id()));
+  step.fact("enrolled", hello.enrolled ? "before" : "now");
+  step.fact("entropy", std::string(mcu::to_string(hello.entropy)));
+  step.fact("keys_outlast", hello.retention == firmware::Retention::power_loss ? "power_loss" : "reset");
+  step.metric("boots").add(0, hello.boots);
+  if (hello.entropy == firmware::Entropy::none) {
+    step.warn("The controller has no randomness of its own, so its keys are no secret from a listener.");
+  }
+}
+
+void run_mcu_faults(StepContext& step) {
+  std::vector<std::string> lines = mapped(mcu_of(step).controller().faults(), mcu::describe);
+  step.metric("faults").add(0, static_cast<double>(lines.size()));
+  step.fact("faults", std::move(lines));
+}
 
 namespace she = firmware::she;
 
@@ -33,6 +56,32 @@ void run_key_update(StepContext& step) {
 }
 
 }  // namespace
+
+StepType mcu_session_step() {
+  return {.name = "mcu_session",
+          .summary = "Enrols the controller if it is new, and opens a mutually authenticated session.",
+          .metrics = {{"boots", "", "How often the controller has started."}},
+          .run = run_mcu_session};
+}
+
+StepType mcu_reset_step() {
+  return {.name = "mcu_reset",
+          .summary = "Tells the controller to restart, which ends the session.",
+          .arguments = {schema::boolean("erase",
+                                        "Whether it also forgets its enrolment, keys, counters and faults.")
+                            .with_default("false")},
+          .needs = {"mcu_session"},
+          .undoes = {"mcu_session"},
+          .run = [](StepContext& step) { mcu_of(step).controller().reset(step.args()["erase"].boolean()); }};
+}
+
+StepType mcu_faults_step() {
+  return {.name = "mcu_faults",
+          .summary = "Reads the controller's fault log over the serial line.",
+          .metrics = {{"faults", "", "Its entries."}},
+          .needs = {"mcu_session"},
+          .run = run_mcu_faults};
+}
 
 StepType key_update_step() {
   return {

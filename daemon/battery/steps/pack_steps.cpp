@@ -1,5 +1,7 @@
+// These steps set up the played battery, and age it.
 #include "daemon/battery/steps/arguments.hpp"
 #include "daemon/battery/steps/played_battery.hpp"
+#include "daemon/controller/steps/logging/logging.hpp"
 
 namespace cellbench::steps {
 namespace {
@@ -21,6 +23,17 @@ void run_pack(StepContext& step) {
 engine::Schema spread_key(std::string name, std::string help, std::string usual) {
   return schema::quantity(std::move(name), std::move(help), Dimension::ratio, "0 %", "20 %")
       .with_default(std::move(usual));
+}
+
+void run_age(StepContext& step) {
+  PlayedBattery& played = battery_of(step);
+  const double each = std::pow(step.args()["to"].number(), 1 / step.args()["count"].number());
+  repeat(step, [&](std::uint64_t discharge) {
+    played.pack().wear(each);
+    const double mah = std::round(1000 * played.pack().full_discharge(played.cell().rated_capacity_ah));
+    mcu_of(step).controller().record_capacity(static_cast<std::uint32_t>(mah));
+    step.metric("capacity").add(discharge, mah);
+  });
 }
 
 }  // namespace
@@ -47,6 +60,20 @@ StepType pack_step() {
                             .with_default("7")},
           .check = [](const Value& args) { cell_of(args["cell"]); },
           .run = run_pack};
+}
+
+StepType age_step() {
+  return {
+      .name = "age",
+      .summary = "Wears the pack over full discharges at 1C, and has the controller record what each gave.",
+      .arguments = {schema::quantity("to", "The share of their present capacity that the cells keep.",
+                                     Dimension::ratio, "10 %", "100 %")
+                        .required(),
+                    count_argument("How many discharges.")},
+      .metrics = {{"capacity", "mAh", "Until the weakest cell is spent."}},
+      .needs = {"pack", "mcu_session"},
+      .required = {"mcu"},
+      .run = run_age};
 }
 
 }  // namespace cellbench::steps

@@ -1,4 +1,4 @@
-#include "daemon/engine/scenario/shipped.hpp"
+#include "daemon/engine/files/files.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,21 @@
+// These steps put a pack on the shelf, and estimate what it draws there.
+#include <cmath>
+
+#include "daemon/controller/steps/logging/logging.hpp"
 #include "daemon/controller/steps/offvehicle/pack.hpp"
 
 namespace cellbench::steps {
 namespace {
+
+void run_record_capacity(StepContext& step) {
+  const double first = step.args()["capacity"].in("mAh");
+  const double fade = step.args()["fade"].in("mAh");
+  repeat(step, [&](std::uint64_t discharge) {
+    const double mah = std::round(std::max(0.0, first - fade * static_cast<double>(discharge)));
+    mcu_of(step).controller().record_capacity(static_cast<std::uint32_t>(mah));
+    step.metric("capacity").add(discharge, mah);
+  });
+}
 
 /// The firmware stays awake for 3 s after serial traffic, and for 2 s after a temperature.
 constexpr Duration shelf_settling = 5s;
@@ -44,6 +58,38 @@ engine::Schema shelf_load(std::string name, std::string help, std::string usual)
 }
 
 }  // namespace
+
+StepType record_capacity_step() {
+  return {.name = "record_capacity",
+          .summary = "Tells the controller what a full discharge delivered, for its capacity history.",
+          .arguments =
+              {schema::quantity("capacity", "It is rounded to 1 mAh.", Dimension::charge, "0 Ah", "100000 Ah")
+                   .required(),
+               schema::integer("count", "How many discharges to record.", 1, 1'000'000).with_default("1"),
+               schema::quantity("fade", "How much less each delivers than the one before.", Dimension::charge,
+                                "0 Ah", "100000 Ah")
+                   .with_default("0 mAh")},
+          .metrics = {{"capacity", "mAh", "As recorded."}},
+          .needs = {"mcu_session"},
+          .run = run_record_capacity};
+}
+
+StepType shelve_step() {
+  return {
+      .name = "shelve",
+      .summary = "Tells the controller what a reader may do off the vehicle, and lets it sleep deeply.",
+      .arguments = {schema::choice("variant", "Whether it takes updates, after AES mutual authentication.",
+                                   {"read-only", "two-way"})
+                        .with_default("read-only"),
+                    schema::boolean("sleep",
+                                    "Whether it sleeps deeply when idle. False takes it off the shelf.")
+                        .with_default("true")},
+      .needs = {"mcu_session"},
+      .run = [](StepContext& step) {
+        mcu_of(step).controller().shelve(step.args()["variant"].is("two-way"),
+                                         step.args()["sleep"].boolean());
+      }};
+}
 
 StepType shelf_current_step() {
   return {

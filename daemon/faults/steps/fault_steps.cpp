@@ -102,12 +102,11 @@ StepType fault_step() {
            schema::quantity("rate", "It strikes at each transfer with this chance.", Dimension::ratio, "0 %",
                             "100 %"),
            schema::integer("command", "Only requests with this command code count as transfers.", 0, 0xFF),
-           schema::one_of(
-               "for",
-               "How long a strike lasts: in transfers, as a time, or ever. The default is ever for "
-               "a state without `rate`, and otherwise 1.",
-               {schema::word("ever"), schema::integer("", "", 1, schema::no_limit),
-                schema::quantity("", "", Dimension::time, "1 us", "365 d")}),
+           schema::one_of("for",
+                          "How long a strike lasts: in transfers, as a time, or ever. The default is ever "
+                          "for a state without `rate`, and otherwise 1.",
+                          {schema::word("ever"), schema::integer("", "", 1, schema::no_limit),
+                           schema::quantity("", "", Dimension::time, "1 us", "365 d")}),
            schema::integer("tag", "The tag's position in `virtual.tags`, from 1.", 1, schema::no_limit)
                .with_default("1"),
            schema::integer("with",
@@ -123,6 +122,24 @@ StepType fault_step() {
       .required_for = [](const Value& args) { return std::string(fault_kind(args).capability); },
       .check = check_fault,
       .run = run_fault};
+}
+
+StepType clear_faults_step() {
+  return {.name = "clear_faults",
+          .summary = "Ends every fault. What they did stays done: a tag that lost power has restarted.",
+          .metrics = {{"strikes", "", "How often the faults struck."}},
+          .run =
+              [](StepContext& step) {
+                std::uint64_t strikes = 0;
+                for (bench::ReaderDevice* reader : step.every_device<bench::ReaderDevice>()) {
+                  auto& injector = step.bench().part<faults::Injector>(*reader);
+                  injector.synchronise();
+                  strikes += injector.strikes();
+                  injector.clear();
+                }
+                step.metric("strikes").add(0, static_cast<double>(strikes));
+              },
+          .on_every_device = true};
 }
 
 }  // namespace cellbench::steps

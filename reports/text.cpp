@@ -24,7 +24,7 @@ constexpr auto plain_bytes = [] {
 inline bool copy_plain(std::string& out, std::string_view& text) {
   std::size_t size = 0;
   while (size < text.size() && plain_bytes[static_cast<unsigned char>(text[size])]) ++size;
-  out.append(text.data(), size);
+  out.append(text.substr(0, size));
   text.remove_prefix(size);
   return text.empty();
 }

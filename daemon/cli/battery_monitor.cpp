@@ -1,4 +1,6 @@
 // `battery estimate` and `battery detect`: one pass of the monitor over a file.
+#include <fmt/format.h>
+
 #include <array>
 #include <charconv>
 #include <cstdio>

@@ -1,5 +1,6 @@
 #include "daemon/service/cluster/host.hpp"
 
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

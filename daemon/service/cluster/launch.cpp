@@ -1,5 +1,7 @@
 #include "daemon/service/cluster/launch.hpp"
 
+#include <fmt/format.h>
+
 #include <csignal>
 #include <sstream>
 

@@ -68,6 +68,7 @@ struct StepInfo {
   KeyValues sweep;  ///< The values of the sweeps that enclose the step within its scenario.
   /// An error code or `any_failure`. The step then passes only if it fails in that way.
   std::string expected_failure;
+  std::vector<std::string> verifies;  ///< The requirements that the step tests.
 };
 
 /// A metric's position among those that the current step has declared.

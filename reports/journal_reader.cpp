@@ -61,7 +61,8 @@ StepInfo step_in(const Json& event) {
                 .arguments = pairs_in(event, "arguments"),
                 .start = time_in(event, "start_ns"),
                 .sweep = pairs_in(event, "sweep"),
-                .expected_failure = text_in(event, "expected_failure")};
+                .expected_failure = text_in(event, "expected_failure"),
+                .verifies = event.get("verifies", std::vector<std::string>())};
   for (const Json& limit : event.at("limits", Json::Kind::array).items()) {
     const auto bound = [&](const char* key) { return limit.get<std::optional<double>>(key); };
     info.limits.push_back({text_in(limit, "metric"), text_in(limit, "statistic"), bound("min"), bound("max"),

@@ -76,6 +76,7 @@ void JournalWriter::begin_step(const StepInfo& info) {
   JsonWriter json = event_named("step");
   json.add("name", info.name).add("start_ns", info.start.count()).add_if_set("label", info.label);
   json.add_if_set("arguments", info.arguments).add_if_set("sweep", info.sweep);
+  json.add_if_set("verifies", info.verifies);
   json.add_if_set("expected_failure", info.expected_failure).begin_array("limits");
   for (const Limit& limit : info.limits) journal_limit(json, limit);
   write_event(json.end());

@@ -77,6 +77,7 @@ void report_step(JsonWriter& json, const StepResult& step, Source source) {
   report_failure(json, "expected_failure", step.expected);
   if (step.verdict == Verdict::skipped) json.add("skip_reason", step.outcome.skip_reason);
   json.add("untrusted", step.untrusted).add("unverified", step.unverified).add("marginal", step.marginal);
+  json.add_if_set("verifies", step.info.verifies);
   json.add_object("arguments", step.info.arguments).add_object("sweep", step.info.sweep);
   report_times(json, step, source);
   report_published(json, step);

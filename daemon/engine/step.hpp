@@ -17,6 +17,9 @@ class Bench;
 
 namespace cellbench::engine {
 
+/// `StepType::metrics_for` gives this as a unit that only a bench file can tell.
+inline constexpr const char* unknown_unit = "?";
+
 struct MetricType {
   std::string name;
   std::string unit;  ///< "ms", "degC", "B/s". Empty, or one that has no Dimension, for a plain number.
@@ -82,6 +85,9 @@ struct StepType {
   std::string summary;
   std::vector<Schema> arguments;
   std::vector<MetricType> metrics;
+  /// Optional: further metrics, which depend on the arguments. `bench` is null while the scenario is loaded,
+  /// and may lack the step's device: give `unknown_unit` then. Limits are read again once the unit is known.
+  std::function<std::vector<MetricType>(const Value& args, const bench::BenchFile* bench)> metrics_for;
   /// Steps that must come earlier in the scenario. "a|b" is met by either.
   std::vector<std::string> needs;
   /// Earlier steps that no longer count after this one, as when it turns the field off.
@@ -94,6 +100,9 @@ struct StepType {
   std::function<void(const Value& args)> check;
   /// Optional: what only the bench file can say, checked before the run. Use Value::fail.
   std::function<void(const Value& args, const bench::BenchFile&)> check_on_bench;
+  /// The facts that later steps may name, and optionally further ones that depend on the arguments.
+  std::vector<std::string> facts;
+  std::function<std::vector<std::string>(const Value& args)> facts_for;
   std::function<void(StepContext&)> run;
   /// Its duration is taken by the host's clock, and marked so: for work that a virtual clock cannot see.
   bool wall_clock = false;

@@ -137,6 +137,8 @@ Json schema_of(const Schema& schema, Placeholders placeholders) {
 bool holds_limits(const Schema& key) { return key.name == "expect" || key.name == "wait_until"; }
 
 Json limits_schema(const StepType& type) {
+  if (type.metrics_for)
+    return or_parameter(Json::object({{"type", "object"}, {"additionalProperties", reference_to("bounds")}}));
   std::vector<MetricType> metrics = metrics_of(type);
   metrics.push_back(repeat_time_metric());
   Json plain = Json::object();

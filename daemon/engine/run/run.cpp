@@ -60,6 +60,7 @@ void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchF
   const auto check_step = [&](const engine::Step& step) {
     check_step_devices(step, file);
     if (step.type->check_on_bench) step.type->check_on_bench(step.args, file);
+    if (step.source) engine::on_bench(step, file);
   };
   for (const engine::Scenario& scenario : scenarios) {
     engine::for_each_point(scenario, [&](const engine::Scenario& point) {

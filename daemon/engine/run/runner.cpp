@@ -69,7 +69,8 @@ reports::StepInfo step_info(const Step& step, Duration start, const reports::Key
                          .start = start,
                          .limits = step.limits,
                          .sweep = sweep,
-                         .expected_failure = step.expected_failure};
+                         .expected_failure = step.expected_failure,
+                         .verifies = step.verifies};
   if (step.wait_until)
     info.limits.insert(info.limits.end(), step.wait_until->begin(), step.wait_until->end());
   for (const Value& argument : step.args.items()) {
@@ -123,6 +124,7 @@ std::optional<Runner::Ending> Runner::open(const Scenario& scenario) {
 }
 
 Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
+  if (step.source) return run(on_bench(step, bench_.file()), sweep);
   bench_.recorder().begin_step(step_info(step, bench_.clock().now(), sweep));
   RunningStep running(step, bench_, watch_);
   const StepMeter meter(bench_, step.type->wall_clock);

@@ -52,9 +52,8 @@ void RunningStep::set_tag(const std::string& uid) {
 }
 
 Metric& RunningStep::metric(std::string_view name) {
-  for (const MetricType& type : step_.type->metrics) {
-    if (type.name == name) return channels_.try_emplace(&type, *this, type).first->second;
-  }
+  if (const MetricType* type = step_.metric(name); type != nullptr && type->unit != unknown_unit)
+    return channels_.try_emplace(type, *this, *type).first->second;
   throw std::logic_error(fmt::format("{} declares no metric '{}'", step_.type->name, name));
 }
 

@@ -20,7 +20,7 @@ void check_scenario_shape(const Node& document);
 const Node& steps_of(const Node& document);
 
 /// Reads a step proper, with the keys beside it. `item` has its parameters substituted.
-Step read_step(const Node& item, const Catalogue& catalogue);
+Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchFile* bench = nullptr);
 /// Reads the key `repeat`, which may be absent.
 std::optional<Repetition> read_repetition(const Value& repeat);
 

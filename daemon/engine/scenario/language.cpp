@@ -11,7 +11,7 @@
 namespace cellbench::engine {
 namespace {
 
-MetricType limited_metric(const Node& entry, std::string_view name, const StepType& step, bool repeated) {
+MetricType limited_metric(const Node& entry, std::string_view name, const Step& step, bool repeated) {
   if (same_word(name, repeat_time_metric().name)) {
     if (repeated) return repeat_time_metric();
     entry.key_position.fail("only a step with 'repeat' beside it has a repeat_time. Use 'duration'.");
@@ -19,8 +19,8 @@ MetricType limited_metric(const Node& entry, std::string_view name, const StepTy
   const std::vector<MetricType> metrics = metrics_of(step);
   if (const MetricType* metric = find_word(metrics, name, &MetricType::name)) return *metric;
   const std::vector<std::string> names = mapped(metrics, &MetricType::name);
-  entry.key_position.fail(
-      fmt::format("{} has no metric {}. {}", step.name, quote(name), suggestion(name, names, "metrics")));
+  entry.key_position.fail(fmt::format("{} has no metric {}. {}", step.type->name, quote(name),
+                                      suggestion(name, names, "metrics")));
 }
 
 void check_marginal_band(const reports::Limit& limit, const Value& bounds) {
@@ -60,7 +60,7 @@ std::vector<Schema> file_keys() {
   };
 }
 
-reports::Limit read_limit(const Node& entry, const StepType& step, bool repeated) {
+reports::Limit read_limit(const Node& entry, const Step& step, bool repeated) {
   const std::size_t dot = entry.key.find('.');
   const MetricType metric = limited_metric(entry, entry.key.substr(0, dot), step, repeated);
   reports::Limit limit{.metric = metric.name};
@@ -80,6 +80,7 @@ reports::Limit read_limit(const Node& entry, const StepType& step, bool repeated
     }
   }
 
+  if (metric.unit == unknown_unit) return limit;
   const Value bounds = check(entry, bounds_of(metric, limit.statistic));
   const auto read = [&](std::string_view key) -> std::optional<double> {
     if (!bounds.has(key)) return std::nullopt;
@@ -132,6 +133,7 @@ const Schema& step_keys() {
   static const Schema keys = schema::object(
       "the step", {},
       {schema::text("label", "What reports call this use of the step."),
+       schema::list("verifies", "The requirements that the step tests.", schema::text()),
        schema::anything("expect", "Limits on the step's metrics."),
        schema::text("expect_failure", "The error code with which the step must fail; or any, or none."),
        repeat_key(), timeout_key("timeout", "The time that one attempt may take, or all of wait_until."),
@@ -200,6 +202,12 @@ std::vector<MetricType> metrics_of(const StepType& step) {
   return metrics;
 }
 
+std::vector<MetricType> metrics_of(const Step& step) {
+  std::vector<MetricType> metrics = metrics_of(*step.type);
+  metrics.insert(metrics.begin(), step.further_metrics.begin(), step.further_metrics.end());
+  return metrics;
+}
+
 Schema bounds_of(const MetricType& metric, std::string_view statistic) {
   std::optional<Dimension> dimension = statistic == "n" ? std::nullopt : dimension_of(metric.unit);
   if (dimension == Dimension::temperature && statistic == "stddev") {
@@ -214,7 +222,7 @@ Schema bounds_of(const MetricType& metric, std::string_view statistic) {
                          bound("marginal_max", "A value above this passes as marginal.")});
 }
 
-std::vector<reports::Limit> read_limits(const Node& expect, const StepType& step, bool repeated) {
+std::vector<reports::Limit> read_limits(const Node& expect, const Step& step, bool repeated) {
   if (!expect.is_map()) {
     expect.position.fail(expect.key +
                          " takes metrics with their limits, as in 'duration: {max: 30 ms}', indented "

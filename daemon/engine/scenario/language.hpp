@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "daemon/engine/catalogue.hpp"
+#include "daemon/engine/scenario/scenario.hpp"
 
 namespace cellbench::engine {
 
@@ -33,13 +33,15 @@ const StepType* find_step(const Catalogue& catalogue, std::string_view name);
 Schema arguments_of(const StepType& step);
 /// Those that the step declares, then those that every step has.
 std::vector<MetricType> metrics_of(const StepType& step);
+/// Gives the same after those that depend on the arguments.
+std::vector<MetricType> metrics_of(const Step& step);
 /// What a step has besides, when `repeat` stands beside it.
 const MetricType& repeat_time_metric();
 /// The `{min, max}` of a limit on a statistic of a metric, or with an empty `statistic` on every value.
 Schema bounds_of(const MetricType& metric, std::string_view statistic);
 
 /// Reads a step's `expect`, with the bounds converted to each metric's unit.
-std::vector<reports::Limit> read_limits(const Node& expect, const StepType& step, bool repeated);
+std::vector<reports::Limit> read_limits(const Node& expect, const Step& step, bool repeated);
 /// Reads `requires`, and refuses what looks like a slip for a capability.
 std::vector<std::string> read_requirements(const Value& given, const Catalogue& catalogue);
 

@@ -41,11 +41,21 @@ struct Step {
   std::uint64_t retries = 0;
   std::optional<std::vector<reports::Limit>> wait_until;
   Duration interval{};  ///< Between attempts.
+  std::vector<std::string> verifies;
+  std::vector<MetricType> further_metrics;  ///< What `StepType::metrics_for` gave.
+  /// The item as it was written, if it must be read again once the bench is known.
+  std::shared_ptr<const Node> source;
+
+  /// Finds a metric that the step records itself, or returns null.
+  const MetricType* metric(std::string_view name) const;
 
   std::vector<Step> steps;  ///< Of a block that is no sweep.
   std::shared_ptr<const Swept<std::vector<Step>>> swept;
   std::vector<std::string> requirements;  ///< Of an included file.
 };
+
+/// Reads a step that has a `source` again, with the units that the bench file gives. Fails with `bad_file`.
+Step on_bench(const Step& step, const bench::BenchFile& file);
 
 /// One file. If the whole of it is swept, the members are those of its first point.
 struct Scenario {

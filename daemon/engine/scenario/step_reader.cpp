@@ -82,7 +82,7 @@ std::string read_error_code(const Value& given, const Catalogue& catalogue) {
 /// A switch that has the name of a metric turns that metric on. Without it a limit could only fail, and only
 /// once the step has run.
 std::vector<reports::Limit> read_step_limits(const Value& given, const Step& step, bool repeats) {
-  std::vector<reports::Limit> limits = read_limits(given.node(), *step.type, repeats);
+  std::vector<reports::Limit> limits = read_limits(given.node(), step, repeats);
   for (const reports::Limit& limit : limits) {
     for (const Schema& argument : step.type->arguments) {
       if (argument.name != limit.metric || argument.type != Schema::Type::boolean) continue;
@@ -103,7 +103,7 @@ void read_wait_until(const Value& keys, Step& step) {
     keys["retries"].fail("wait_until already tries until its timeout. Remove 'retries'.");
   step.wait_until = read_step_limits(condition, step, false);
   for (const reports::Limit& limit : *step.wait_until) {
-    if (find_item(step.type->metrics, limit.metric, &MetricType::name)) continue;
+    if (step.metric(limit.metric) != nullptr) continue;
     condition.fail(
         fmt::format("'{}' covers all attempts together, so it cannot be waited for. Put it under 'expect'.",
                     limit.metric));
@@ -133,11 +133,26 @@ std::optional<Repetition> read_repetition(const Value& repeat) {
   return Repetition{.time = repeat.duration()};
 }
 
-Step read_step(const Node& item, const Catalogue& catalogue) {
+const MetricType* Step::metric(std::string_view name) const {
+  const MetricType* found = find_item(further_metrics, name, &MetricType::name);
+  return found != nullptr ? found : find_item(type->metrics, name, &MetricType::name);
+}
+
+Step on_bench(const Step& step, const bench::BenchFile& file) {
+  return read_step(*step.source, file.catalogue(), &file);
+}
+
+Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchFile* bench) {
   Step step{.position = item.position};
+  const auto take_arguments = [&](const Node& given) {
+    step.args = read_arguments(given, *step.type);
+    if (!step.type->metrics_for) return;
+    step.further_metrics = step.type->metrics_for(step.args, bench);
+    if (bench == nullptr) step.source = std::make_shared<const Node>(item);
+  };
   if (item.is_scalar()) {
     step.type = &type_named(catalogue, item.text, item.position);
-    step.args = read_arguments(Node{.position = item.position}, *step.type);
+    take_arguments(Node{.position = item.position});
     return step;
   }
   const Node& named = naming_entry(catalogue, item);
@@ -156,11 +171,12 @@ Step read_step(const Node& item, const Catalogue& catalogue) {
     beside.children.push_back(entry);
   }
   const Value keys = check(beside, step_keys());
-  step.args = read_arguments(named, *step.type);
+  take_arguments(named);
   if (!step.type->interfaces.empty())
     step.devices =
         mapped(step.args["device"].items(), [](const Value& name) { return lower_case(name.text()); });
   if (keys.has("label")) step.label = keys["label"].text();
+  step.verifies = mapped(keys["verifies"].items(), &Value::text);
   step.repeat = read_repetition(keys["repeat"]);
   if (keys.has("expect")) step.limits = read_step_limits(keys["expect"], step, step.repeat.has_value());
   if (keys.has("expect_failure")) step.expected_failure = read_error_code(keys["expect_failure"], catalogue);

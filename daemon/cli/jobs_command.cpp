@@ -48,6 +48,7 @@ int list_remote_jobs(server::Remote& remote, const Arguments& arguments) {
   }
   print_jobs(jobs, arguments);
   std::fflush(stdout);
+  if (!arguments.has("--json")) tell_if_held_up(remote);
   if (more && !arguments.has("--limit") && !page(1).items().empty())
     fmt::print(stderr, "There are older jobs. Show more with --limit.\n");
   return 0;
@@ -73,6 +74,7 @@ int list_remote_benches(server::Remote& remote, const Arguments& arguments) {
                     engine::joined(bench["capabilities"].texts(), ", "), bench["problem"].text()});
   }
   print_columns(rows);
+  tell_if_held_up(remote);
   return 0;
 }
 
@@ -91,16 +93,16 @@ int run_jobs_command(const Arguments& arguments) {
   const auto id = static_cast<server::JobId>(
       arguments.integer(arguments.has("--follow") ? "--follow" : "--cancel", 0, 1, INT64_MAX));
   if (arguments.has("--cancel")) {
-    remote.call("POST", fmt::format("/v1/jobs/{}/cancel", id),
-                Json::object({{"force", arguments.has("--force")}}));
-    const Json job = follow_job(remote, id, stop_on_signals(), false);
+    const Json meant = remote.call("POST", fmt::format("/v1/jobs/{}/cancel", id),
+                                   Json::object({{"force", arguments.has("--force")}}));
+    const Json job = follow_job(remote, meant, stop_on_signals(), false);
     if (job["state"].text() != "cancelled") fmt::print(stderr, "Job {} had already ended.\n", id);
     print_jobs(Json::array({job}), arguments);
     return 0;
   }
-  remote.call("GET", fmt::format("/v1/jobs/{}", id));
+  const Json meant = remote.call("GET", fmt::format("/v1/jobs/{}", id));
   const std::filesystem::path folder = prepared_folder(arguments);
-  return conclude_job(remote, follow_job(remote, id, stop_on_signals(), false), folder);
+  return conclude_job(remote, follow_job(remote, meant, stop_on_signals(), false), folder);
 }
 
 }  // namespace

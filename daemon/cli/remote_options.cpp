@@ -5,6 +5,7 @@
 
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/files/words.hpp"
+#include "daemon/service/cluster/account.hpp"
 #include "daemon/service/server/job.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "reports/folder.hpp"
@@ -67,6 +68,7 @@ class RemoteProgress {
     if (state == "running" && before == "queued") news = "runs on " + job["bench"].text();
     if (!news.empty())
       std::fputs(fmt::format("Job {} {}.\n", job["id"].integer(), reports::printable(news)).c_str(), stderr);
+    if (state == "queued" && before.empty()) tell_if_held_up(remote_);
   }
 
   server::Remote& remote_;
@@ -76,11 +78,21 @@ class RemoteProgress {
   std::string state_;
 };
 
+/// A server whose whole state was restored from a backup gives its newest ids out again.
+void require_same_job(const Json& meant, const Json& found) {
+  if (found["submitted"].text() == meant["submitted"].text()) return;
+  fail(errors::job_lost,
+       "the server has forgotten job {}, and has given its id to another. Was its state restored from a "
+       "backup? Submit again.",
+       meant["id"].integer());
+}
+
 /// Shows a job's events until it ends or a signal comes.
-Json watch_job(server::Remote& remote, const std::string& method, const std::string& path,
+Json watch_job(server::Remote& remote, const Json& meant, const std::string& method, const std::string& path,
                RemoteProgress& progress) {
   Json job;
   remote.listen(method, path, [&](std::string_view name, const Json& data) {
+    if (name == "job") require_same_job(meant, data);
     progress.show(name, data);
     if (name == "job") job = data;
     return job["ended"].is_null();
@@ -126,17 +138,46 @@ std::optional<Duration> chosen_time(const Arguments& arguments, const std::strin
   return std::chrono::ceil<std::chrono::milliseconds>(from_seconds(seconds));
 }
 
-Json follow_job(server::Remote& remote, server::JobId id, StopFlag& stop, bool own) {
-  const std::string path = fmt::format("/v1/jobs/{}", id);
+std::vector<Option> with_limit_options(std::vector<Option> options) {
+  options.push_back({"--job-memory", "SIZE", "Stop a job that takes more memory; 0 is never (default: 2GB)"});
+  options.push_back({"--job-disk", "SIZE", "Stop a job whose files take more; 0 is never (default: 10GB)"});
+  return options;
+}
+
+server::JobLimits chosen_limits(const Arguments& arguments) {
+  server::JobLimits limits;
+  const auto read_size = [&](const std::string& name, std::int64_t& limit) {
+    if (!arguments.has(name)) return;
+    const double bytes =
+        arguments.text(name) == "0" ? 0 : *arguments.quantity(name, engine::Dimension::data_size, "B");
+    if (bytes != 0 && !(bytes >= 1e6 && bytes <= 1e15))
+      fail(errors::bad_usage, "{} takes 0 or a size from 1MB to 1000000GB, not '{}'", name,
+           arguments.text(name));
+    limit = static_cast<std::int64_t>(bytes);
+  };
+  read_size("--job-memory", limits.memory_bytes);
+  read_size("--job-disk", limits.disk_bytes);
+  return limits;
+}
+
+void tell_if_held_up(server::Remote& remote) {
+  const std::string problem = remote.call("GET", "/v1/status")["problem"].text();
+  if (!problem.empty())
+    std::fputs(fmt::format("No job can start: {}\n", reports::printable(problem)).c_str(), stderr);
+}
+
+Json follow_job(server::Remote& remote, const Json& meant, StopFlag& stop, bool own) {
+  const std::string path = fmt::format("/v1/jobs/{}", meant["id"].integer());
   RemoteProgress progress(remote);
   remote.while_waiting([&stop] { stop.check(); });
-  if (!own) return watch_job(remote, "GET", path + "/events", progress);
+  if (!own) return watch_job(remote, meant, "GET", path + "/events", progress);
   try {
-    return watch_job(remote, "POST", path + "/hold", progress);
+    return watch_job(remote, meant, "POST", path + "/hold", progress);
   } catch (const Stopped& stopped) {
     stop.clear();
+    require_same_job(meant, remote.call("GET", path));
     remote.call("POST", path + "/cancel");
-    Json job = watch_job(remote, "GET", path + "/events", progress);
+    Json job = watch_job(remote, meant, "GET", path + "/events", progress);
     if (job["state"].text() == "cancelled") job.set("exit_status", 128 + stopped.signal);
     return job;
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "daemon/cli/command.hpp"
+#include "daemon/service/server/job_limits.hpp"
 #include "daemon/service/server/remote.hpp"
 #include "hil_adapters/base/stop.hpp"
 
@@ -19,9 +20,16 @@ server::Remote chosen_server(const Arguments& arguments);
 std::optional<Duration> chosen_time(const Arguments& arguments, const std::string& name, Duration min,
                                     Duration max);
 
+/// `options`, and after them --job-memory and --job-disk.
+std::vector<Option> with_limit_options(std::vector<Option> options);
+server::JobLimits chosen_limits(const Arguments& arguments);
+
+/// This says on standard error why the server can start no job, if that is so.
+void tell_if_held_up(server::Remote& remote);
+
 /// Shows a job's progress until it ends, and returns it. With `own`, the job ends if this process does, and a
 /// signal cancels it. Otherwise, and at a second signal, a signal throws Stopped.
-server::Json follow_job(server::Remote& remote, server::JobId id, StopFlag& stop, bool own);
+server::Json follow_job(server::Remote& remote, const server::Json& meant, StopFlag& stop, bool own);
 
 /// Fetches an ended job's files and prints what `cellbench run` would. Returns the exit status.
 int conclude_job(server::Remote& remote, const server::Json& job, const std::filesystem::path& folder);

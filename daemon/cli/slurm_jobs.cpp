@@ -91,7 +91,8 @@ int run_on_slurm(const Arguments& arguments) {
                                 .trace = arguments.has("--trace"),
                                 .record = arguments.has("--record")},
                        .bench_name = arguments.text("--bench"),
-                       .required = arguments.list("--require")};
+                       .required = arguments.list("--require"),
+                       .limits = chosen_limits(arguments)};
     // A job would refuse a --set that is meant for the others.
     for (const std::string& assignment : arguments.list("--set")) {
       if (each.params.find(engine::parse_overrides({assignment}).front().name) != nullptr)
@@ -170,7 +171,7 @@ Command slurm_run_subcommand() {
               "jobs.json and junit.xml say what became of every job. Ctrl-C cancels them, with their "
               "teardown.\n\n"
               "Example:  cellbench slurm run scenarios/timing --require hardware --out results/night",
-          .options = with_batch_options(
+          .options = with_limit_options(with_batch_options(
               {scenarios_option,
                tag_option,
                exclude_tag_option,
@@ -181,7 +182,7 @@ Command slurm_run_subcommand() {
                {"--bench", "NAME", "Run on a bench of this name only"},
                {"--require", "CAPABILITY", "Run only on a bench that has it, such as hardware", false, true},
                {"--retries", "N", "How often a job that was lost while it ran is run again (default: 0)"},
-               bench_folder_option()}),
+               bench_folder_option()})),
           .run = run_on_slurm};
 }
 

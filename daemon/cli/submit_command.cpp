@@ -59,10 +59,10 @@ int submit_scenarios(const Arguments& arguments) {
   // Always with a key, so that a request whose answer was lost can be sent again.
   const auto submit = [&] {
     const std::string key = arguments.text("--key").empty() ? server::new_secret() : arguments.text("--key");
-    return remote.call("POST", "/v1/jobs", body, {{"Idempotency-Key", key}})["id"].integer();
+    return remote.call("POST", "/v1/jobs", body, {{"Idempotency-Key", key}});
   };
   if (detached) {
-    fmt::print("{}\n", submit());
+    fmt::print("{}\n", submit()["id"].integer());
     return 0;
   }
   remote.call("GET", "/v1/status");  // A wrong address or token leaves no empty folder behind.

@@ -64,12 +64,13 @@ struct ServerRig {
   testing::TempDir folder;
   Address address{.path = folder / "socket"};
   testing::ManualLoop loop;
-  Server server{loop,
-                [](Request& request, const Route&) {
-                  if (request.header("x-user") == "stranger")
-                    throw Refusal(Status::forbidden, errors::bad_usage, "no.");
-                },
-                {.connections = 8, .slow_jobs = 4, .backlog_bytes = 1000}};
+  Server server{
+      loop,
+      [](Request& request, const Route&) {
+        if (request.header("x-user") == "stranger")
+          throw Refusal(Status::forbidden, errors::bad_usage, "no.");
+      },
+      {.connections = 8, .slow_jobs = 4, .backlog_bytes = 1000, .bodies_bytes = 20, .small_body_bytes = 2}};
   std::function<Response(const Request&)> answer;
   std::list<Peer> peers;
 };
@@ -160,6 +161,13 @@ TEST_CASE_METHOD(ServerRig, "a stream has no length and no time limit, and ends 
     CHECK_THAT(all_from(peer), EndsWith("last"));
     loop.advance(3s);
   }
+  SECTION("the client misses what is offered past half its backlog") {
+    stream->offer(std::string(501, 'x'));
+    stream->offer("last");
+    stream->end();
+    CHECK_THAT(all_from(peer), EndsWith("1\n\nlast"));
+    loop.advance(3s);
+  }
   SECTION("the client goes") { peer.socket->close(); }
   SECTION("the client falls behind") { stream->write(std::string(1001, 'x')); }
   loop.run_until([&] { return closings == 1; });
@@ -181,6 +189,75 @@ TEST_CASE_METHOD(ServerRig, "a head has ten seconds to arrive, and a body thirty
   CHECK(server.answered().at(Status::request_timeout) == 1);
   loop.advance(250ms);
   CHECK_THAT(all_from(body), Contains("HTTP/1.1 408 "));
+}
+
+TEST_CASE_METHOD(ServerRig, "large bodies share a total, and each gives its share back") {
+  const std::string head = "POST /echo HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 10\r\n\r\n";
+  const auto first_answer = [&](const std::string& request) {
+    const Peer& peer = send(request);
+    loop.run_until([&] { return !peer.received.empty(); });
+    return peer.received.substr(9, 3);
+  };
+  for (int i = 0; i < 2; ++i) CHECK(first_answer(head) == "100");
+  CHECK(first_answer(head) == "429");
+  CHECK(first_answer("POST /echo HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n3\r\nabc\r\n") == "429");
+  CHECK(first_answer("POST /echo HTTP/1.1\r\nContent-Length: 2\r\n\r\nin") == "200");
+  SECTION("by its answer") {
+    peers.front().socket->write("0123456789", [](bool) {});
+    await(peers.front(), "789");
+  }
+  SECTION("by its end") {
+    peers.front().socket->close();
+    loop.run_until([&] { return server.connection_count() == 4; });
+  }
+  CHECK(first_answer(head) == "100");
+  CHECK(first_answer(head) == "429");
+}
+
+TEST_CASE_METHOD(ServerRig, "a stream outlasts a client that reads nothing") {
+  std::shared_ptr<Stream> stream;
+  answer = [&](const Request&) {
+    return Response::events([&](const std::shared_ptr<Stream>& opened) { stream = opened; });
+  };
+  std::shared_ptr<Socket> client;
+  connect(loop, address, {},
+          [&](std::shared_ptr<Socket> socket, const std::string&) { client = std::move(socket); });
+  loop.run_until([&] { return client != nullptr; });
+  client->write("GET / HTTP/1.1\r\n\r\n", [](bool) {});
+  loop.run_until([&] { return stream != nullptr; });
+  for (int i = 0; i < 5000; ++i) {
+    stream->offer(std::string(400, 'x'));
+    loop.run_one(10us);
+  }
+  loop.advance(5min);
+  CHECK(server.connection_count() == 1);
+  stream->end();
+  loop.advance(11s);
+  CHECK(server.connection_count() == 0);
+}
+
+TEST_CASE_METHOD(ServerRig, "slow work learns that its client has gone, or that the server stops",
+                 "[threads]") {
+  std::shared_ptr<const StopFlag> abandoned;
+  std::latch may_end(1);
+  answer = [&](const Request& request) {
+    abandoned = request.abandoned;
+    return Response{.work = [&]() -> Response::Sequel {
+      may_end.wait();
+      return [] { return Response(); };
+    }};
+  };
+  Peer& peer = send("GET / HTTP/1.1\r\n\r\n");
+  loop.run_until([&] { return abandoned != nullptr; });
+  peer.socket->end_writing();
+  loop.advance(5s);
+  CHECK(abandoned->signal() == 0);
+  SECTION("the client") { peer.socket->close(); }
+  SECTION("the server") { server.abandon_work(); }
+  loop.advance(1s);
+  CHECK(abandoned->signal() != 0);
+  may_end.count_down();
+  loop.run_until([&] { return !server.answered().empty(); });
 }
 
 TEST_CASE_METHOD(ServerRig, "at the limit of connections the oldest idle one makes room") {
@@ -207,7 +284,7 @@ TEST_CASE_METHOD(ServerRig, "slow work runs beside the loop, up to its limit", "
     }};
   };
   for (int i = 0; i < 4; ++i) send("GET / HTTP/1.1\r\nConnection: close\r\n\r\n");
-  loop.run_until([&] { return asked == 4 && working == 2; });
+  loop.run_until([&] { return asked == 4 && working == 4; });
   CHECK_THAT(get(), StartsWith("HTTP/1.1 429 "));
   peers.pop_back();
   may_end.count_down();

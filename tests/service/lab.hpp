@@ -1,6 +1,7 @@
 // The daemon's queue runs here on a manual clock, with workers that the test plays.
 #pragma once
 
+#include <fstream>
 #include <map>
 #include <memory>
 
@@ -15,9 +16,11 @@ struct PlayedWorker final : Worker {
   void stop() override { ++stops; }
   void kill() override { ++kills; }
   pid_t pid() const override { return 4321; }
+  JobUsage usage(const std::filesystem::path&) const override { return used; }
 
   Assignment assignment;
   std::string task;  ///< This is "check", "job N" or "salvage N".
+  JobUsage used;
   int stops = 0;
   int kills = 0;
 };
@@ -85,6 +88,11 @@ struct Lab {
         task["folder"].text().empty()
             ? "check"
             : fmt::format("{} {}", task["order"].is_null() ? "salvage" : "job", task["job"].integer());
+    if (workers_begin && worker->task.starts_with("job")) {
+      const JobFolder made{task["folder"].text(), task["mark"].text()};
+      made.claim();
+      const std::ofstream journal(made.path / "journal.jsonl");
+    }
     worker->assignment = std::move(assignment);
     REQUIRE(workers.emplace(worker->assignment.title, worker).second);
     return worker;
@@ -139,6 +147,7 @@ struct Lab {
                                  {.file = bench::BenchFile(catalogue), .name = "b"}};
   std::map<std::string, std::shared_ptr<PlayedWorker>> workers;  ///< The key is the bench.
   bool out_of_processes = false;
+  bool workers_begin = true;  ///< A job's worker gets as far as its journal.
   std::unique_ptr<Daemon> daemon;
 };
 

@@ -168,11 +168,110 @@ TEST_CASE_METHOD(Lab, "a job whose worker dies is not run again, and salvage is 
   CHECK(task_of("a") == "none");
 }
 
-TEST_CASE_METHOD(Lab, "a worker that cannot start fails its job and frees the bench") {
-  out_of_processes = true;
-  CHECK(state_of(submit()) == "finished worker_died");
+TEST_CASE_METHOD(Lab, "while the host can start no job, the queue waits in its order and says why") {
+  for (int i = 0; i < 3; ++i) submit();
+  std::string words;
+  SECTION("without processes") {
+    out_of_processes = true;
+    words = "cannot start a worker";
+  }
+  SECTION("without room") {
+    settings.room_bytes_min = UINTMAX_MAX;
+    words = "MiB free";
+  }
+  SECTION("without a database to write to") {
+    database.query("PRAGMA query_only = 1");
+    words = "readonly";
+  }
+  finish("a");
+  pass(4s);
+  CHECK(scheduler().queued() == 2);
+  CHECK(daemon->jobs.find(2)->json().dump() == scheduler().job(2).json().dump());
+  CHECK(scheduler().job(2).started_ms == 0);
+  CHECK_THAT(scheduler().problem(), Catch::Contains(words));
   out_of_processes = false;
-  CHECK(state_of(submit()) == "running");
+  settings.room_bytes_min = 0;
+  database.query("PRAGMA query_only = 0");
+  pass(1s);
+  CHECK(task_of("a") == "job 2");
+  CHECK(scheduler().problem().empty());
+}
+
+TEST_CASE_METHOD(Lab, "a job that cannot make its folder is queued again, even if that cannot be stored") {
+  workers_begin = false;
+  const JobId id = submit();
+  database.query(GENERATE("PRAGMA query_only = 0", "PRAGMA query_only = 1"));
+  Json refused = result(3);
+  refused.add("code", "write_failed");
+  refused.add("message", "no room");
+  finish("a", refused);
+  CHECK(daemon->jobs.find(id)->state() == JobState::queued);
+  CHECK(scheduler().problem() == "no room");
+  database.query("PRAGMA query_only = 0");
+  pass(3s);
+  CHECK(task_of("a") == "job 1");
+  CHECK(daemon->jobs.find(id)->state() == JobState::running);
+}
+
+TEST_CASE_METHOD(Lab, "a job whose process dies before it has begun gets five tries") {
+  workers_begin = false;
+  const JobId id = submit();
+  for (int attempt = 0; attempt < 5; ++attempt) {
+    CHECK(task_of("a") == "job 1");
+    finish("a", {});
+    finish("a");
+  }
+  CHECK(state_of(id) == "interrupted worker_died");
+}
+
+TEST_CASE_METHOD(Lab, "a job that had not begun outlasts a kill of the daemon, unless it is cancelled") {
+  workers_begin = false;
+  const JobId id = submit();
+  Descriptor orphan(fcntl(workers.at("a")->assignment.lock, F_DUPFD_CLOEXEC, 0));
+  restart();
+  const bool cancelled = GENERATE(false, true);
+  if (cancelled) scheduler().stop(id, cancellation());
+  orphan = Descriptor();
+  pass(tick);
+  finish("a");
+  CHECK(task_of("a") == (cancelled ? "none" : "job 1"));
+  CHECK(state_of(id) == (cancelled ? "cancelled job_cancelled" : "running"));
+}
+
+TEST_CASE_METHOD(Lab, "a job that the database has lost holds up no other") {
+  for (int i = 0; i < 3; ++i) submit();
+  database.change("DELETE FROM orders WHERE job = 2");
+  finish("a");
+  pass(tick);
+  CHECK(state_of(2) == "finished store_failed");
+  CHECK(task_of("a") == "job 3");
+}
+
+TEST_CASE_METHOD(Lab, "a job at a limit is stopped, and killed if it grows by half again") {
+  const bool of_memory = GENERATE(false, true);
+  const std::int64_t limit = of_memory ? settings.job_limits.memory_bytes : settings.job_limits.disk_bytes;
+  const JobId id = submit();
+  submit();
+  submit({.candidates = {"b"}});
+  const auto worker = workers.at("a");
+  const auto grow_to = [&](std::int64_t bytes) {
+    (of_memory ? worker->used.memory_bytes : worker->used.disk_bytes) = bytes;
+    pass(tick);
+    return std::pair(worker->stops, worker->kills);
+  };
+  CHECK(grow_to(limit) == std::pair(0, 0));
+  CHECK(grow_to(limit + 1) == std::pair(1, 0));
+  CHECK(grow_to(limit * 3 / 2) == std::pair(1, 0));
+  SECTION("it ends in time") { finish("a", result(0, false)); }
+  SECTION("it grows on") {
+    CHECK(grow_to(limit * 3 / 2 + 1) == std::pair(1, 1));
+    finish("a", {});
+    CHECK(task_of("a") == "check");
+    finish("a");
+  }
+  CHECK(state_of(id) == (of_memory ? "interrupted memory_limit" : "interrupted disk_limit"));
+  CHECK(task_of("a") == "job 2");
+  CHECK(workers.at("b")->stops == 0);
 }
 
 TEST_CASE_METHOD(Lab, "a job with a lease lasts while its client renews or holds it") {

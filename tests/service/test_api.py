@@ -10,7 +10,7 @@ import jsonschema
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from harness import READOUT, ROOT, START_UP
+from harness import READOUT, ROOT, START_UP, wait_until
 from serving import QUICK, SLEEP, Server, clocked, submission
 
 
@@ -203,11 +203,12 @@ def test_a_full_disk_fails_the_job_and_harms_no_stored_result(server):
     limit_files(1)
     assert server.ask("POST", "/v1/jobs", submission(QUICK)).refusal == (507, "store_full")
     server.call("DELETE", f"/v1/reservations/{held}")
-    assert server.fate(queued) == ("finished", "store_full")
+    wait_until(lambda: server.get("/v1/status")["problem"])
+    assert server.job(queued)["state"] == "queued"
 
     limit_files(resource.RLIM_INFINITY)
     assert server.submit(READOUT).status == 0
     assert server.end() == 0
     server.start()
-    assert server.fate(queued) == ("finished", "store_full")
+    assert server.fate(queued) == ("finished", None)
     assert (server.job(1), digests(1)) == before and server.is_intact()

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 from junitparser import JUnitXml
 
-from harness import Results, cellbench, write
+from harness import START_UP, Results, cellbench, write
 from slurm import Cluster, eventually
 
 # `hold` notes the job and waits for the test, and `tidy` notes the teardown, in the folder above the nodes'.
@@ -152,6 +152,16 @@ def test_a_campaign_that_lacks_a_shard_does_not_pass(cluster, lab):
     assert [job["state"] for job in batch.jobs] == ["finished", "lost"]
     merged = json.loads((batch.folder / "campaign.json").read_text())
     assert (merged["verdict"], merged["shards"], merged["complete"]) == ("aborted", [1], False)
+
+
+def test_a_task_at_its_limit_tears_down_and_sends_what_it_has(cluster, lab):
+    write(lab.folder / "endless.yaml", {"steps": [*START_UP, {"measure": {"count": 100_000_000}}],
+                                        "finally": ["field_off"]})
+    batch = cluster.send("run", lab.folder / "out", "endless.yaml", "--job-disk", "1MB")
+    assert batch.wait() == 3
+    [job] = batch.jobs
+    assert (job["verdict"], job["error"]["code"]) == ("aborted", "disk_limit")
+    assert Results(batch.folder / job["folder"]).step("field_off")["verdict"] == "pass"
 
 
 def test_benches_that_share_a_lock_count_once(lab):

@@ -16,6 +16,26 @@ from serving import Server
 ENDS = {"finished", "cancelled", "timed_out", "interrupted"}
 
 
+def kill_a_worker(server, chance):
+    """Returns whether there was one with a job."""
+    workers = [
+        bench["process"] for bench in server.get("/v1/benches") if bench["job"] and bench["process"]
+    ]
+    if not workers:
+        return False
+    pid = chance.choice(workers)
+    try:
+        # The handle pins the process, so that no other one with a reused id can be hit.
+        with os.fdopen(os.pidfd_open(pid)) as handle:
+            state, parent = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[:2]
+            if state == "Z" or int(parent) != server.process.pid:
+                return False
+            signal.pidfd_send_signal(handle.fileno(), signal.SIGKILL)
+    except (ProcessLookupError, FileNotFoundError):
+        return False
+    return True
+
+
 class Chaos:
     def __init__(self, lab, jobs, clients, benches, kills):
         self.lab, self.jobs, self.clients, self.kills_wanted = lab, jobs, clients, kills
@@ -78,22 +98,7 @@ class Chaos:
 
     def kill_worker(self):
         self.keep_busy()
-        workers = [
-            bench["process"] for bench in self.server.get("/v1/benches") if bench["job"] and bench["process"]
-        ]
-        if not workers:
-            return False
-        pid = self.random.choice(workers)
-        try:
-            # The handle pins the process, so that no other one with a reused id can be hit.
-            with os.fdopen(os.pidfd_open(pid)) as handle:
-                state, parent = Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[:2]
-                if state == "Z" or int(parent) != self.server.process.pid:
-                    return False
-                signal.pidfd_send_signal(handle.fileno(), signal.SIGKILL)
-        except (ProcessLookupError, FileNotFoundError):
-            return False
-        return True
+        return kill_a_worker(self.server, self.random)
 
     def kill_client(self):
         clients = list(self.running.copy().values())

@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "daemon/engine/files/checkpoint.hpp"
 #include "daemon/engine/files/value.hpp"
 #include "daemon/engine/files/words.hpp"
 #include "hil_adapters/base/error.hpp"
@@ -287,6 +288,7 @@ class Checker {
 };
 
 Value check(const Node& node, const Schema& schema) {
+  ReadingCheckpoint::pass();
   return Checker().read(node, schema, schema.name.empty() ? "the file" : schema.name);
 }
 

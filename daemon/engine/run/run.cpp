@@ -1,6 +1,7 @@
 #include "daemon/engine/run/run.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/runner.hpp"
@@ -63,8 +64,12 @@ void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchF
     if (step.source) engine::on_bench(step, file);
   };
   for (const engine::Scenario& scenario : scenarios) {
+    std::string checked_setup;
     engine::for_each_point(scenario, [&](const engine::Scenario& point) {
-      if (!point.setup.children.empty()) base.with(point.setup);
+      // The points of most sweeps share one set-up, which is then checked once.
+      const std::string setup = engine::to_yaml(point.setup);
+      if (std::exchange(checked_setup, setup) != setup && !point.setup.children.empty())
+        base.with(point.setup);
       engine::for_each_step(point.steps, check_step);
       engine::for_each_step(point.finally, check_step);
     });

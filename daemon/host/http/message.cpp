@@ -1,7 +1,9 @@
 #include "daemon/host/http/message.hpp"
 
 #include <cctype>
+#include <cerrno>
 #include <charconv>
+#include <cstring>
 
 namespace cellbench::http {
 
@@ -39,6 +41,12 @@ Response Response::json(const Json& value, Status status) {
   Response response = of("application/json", value.dump() + '\n');
   response.status = status;
   return response;
+}
+
+void refuse_if_exhausted(int number) {
+  if (number != EMFILE && number != ENFILE && number != ENOMEM) return;
+  refuse(Status::too_many_requests, errors::too_many_requests,
+         "the server cannot open a file: {}. Try again in a second.", std::strerror(number));
 }
 
 Response Response::refusal(const Error& error) {

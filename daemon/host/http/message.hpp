@@ -10,6 +10,7 @@
 #include <string_view>
 
 #include "daemon/host/json.hpp"
+#include "hil_adapters/base/stop.hpp"
 #include "hil_adapters/base/text.hpp"
 
 namespace cellbench::errors {
@@ -61,6 +62,10 @@ template <typename... Args>
   throw Refusal(status, code, fmt::format(message, std::forward<Args>(args)...));
 }
 
+/// This refuses with 429 if an `errno` says that the host is out of descriptors or memory. A file that could
+/// not be opened for that reason must not pass for one that is absent.
+void refuse_if_exhausted(int number);
+
 struct Request {
   std::string method = "GET";
   std::string path;                               ///< Still percent-encoded, and without the query.
@@ -73,6 +78,8 @@ struct Request {
   bool tls = false;
   std::string user;        ///< Who sent it, as the server's gate found.
   std::string credential;  ///< What the gate knows them by, to check again during a stream.
+  /// The server raises this when the client has gone or it is stopping itself. Slow work may then give up.
+  std::shared_ptr<const StopFlag> abandoned = std::make_shared<StopFlag>();
 
   /// These two give nothing for a name that is absent.
   std::string header(const std::string& lower_case_name) const;
@@ -90,6 +97,8 @@ class Stream {
   virtual ~Stream() = default;
   /// Never waits. A client that falls too far behind is dropped.
   virtual void write(std::string_view data) = 0;
+  /// A client that is behind misses `data`, and keeps its stream.
+  virtual void offer(std::string_view data) { write(data); }
   /// Closes after what has been written.
   virtual void end() = 0;
   /// `action` runs once when the stream has closed, for whatever reason, and never from within a call.

@@ -2,6 +2,7 @@
 
 // Asio 1.74 needs <utility>, which the header above has brought.
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <pwd.h>
 #include <sys/stat.h>
 
@@ -41,7 +42,7 @@ using Endpoints = std::vector<Protocol::endpoint>;
 using Transferred = std::function<void(const Problem&, std::size_t)>;
 using Completed = std::function<void(const Problem&)>;
 
-constexpr std::size_t offload_threads = 2;
+constexpr std::size_t offload_threads = 8;
 constexpr std::size_t socket_read_size = 16384;
 constexpr int silent_peer_limit_s = 30;
 constexpr Duration accept_retry_delay = 100ms;
@@ -112,6 +113,23 @@ class AsioSocket final : public Socket, public std::enable_shared_from_this<Asio
     if (socket_.close(problem)) logging::debug("closing a connection: {}", problem.message());
   }
 
+  bool has_hung_up() override {
+    pollfd state{socket_.native_handle(), POLLRDHUP, 0};
+    return poll(&state, 1, 0) > 0 && ((state.revents & (POLLHUP | POLLERR)) != 0 || tcp_state());
+  }
+
+  /// The kernel's time-out would also end a peer that answers each probe with a full window.
+  void allow_stalls() override {
+    set_socket_option(socket_.native_handle(), IPPROTO_TCP, TCP_USER_TIMEOUT, 0);
+  }
+
+  bool has_vanished() override {
+    constexpr int unanswered_min = 3;
+    const std::optional<tcp_info> state = tcp_state();
+    return state && state->tcpi_last_ack_recv > silent_peer_limit_s * 1000U &&
+           std::max(state->tcpi_retransmits, state->tcpi_probes) >= unanswered_min;
+  }
+
   std::string peer() override {
     Problem problem;
     const Protocol::endpoint remote = socket_.remote_endpoint(problem);
@@ -128,6 +146,14 @@ class AsioSocket final : public Socket, public std::enable_shared_from_this<Asio
   }
 
  private:
+  /// A Unix socket has none.
+  std::optional<tcp_info> tcp_state() {
+    tcp_info state{};
+    socklen_t size = sizeof state;
+    if (getsockopt(socket_.native_handle(), IPPROTO_TCP, TCP_INFO, &state, &size) != 0) return std::nullopt;
+    return state;
+  }
+
   Protocol::socket socket_;
   std::shared_ptr<asio::ssl::context> context_;
   std::unique_ptr<asio::ssl::stream<Protocol::socket&>> tls_;

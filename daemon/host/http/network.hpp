@@ -71,6 +71,12 @@ class Socket {
   /// Tells the peer that nothing more will come.
   virtual void end_writing() = 0;
   virtual void close() = 0;
+  /// This asks without reading. Over TCP, a peer that has only ended its writing looks the same.
+  virtual bool has_hung_up() = 0;
+  /// From now on the peer may leave data unread for any time, and the caller must ask `has_vanished`.
+  virtual void allow_stalls() = 0;
+  /// The peer's host has acknowledged nothing for 30 s, though it was asked.
+  virtual bool has_vanished() = 0;
   /// The IP address at the other end, or the user's name on a Unix socket.
   virtual std::string peer() = 0;
 };

@@ -5,6 +5,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <csignal>
 
 #include "daemon/host/http/parser.hpp"
 #include "hil_adapters/base/log.hpp"
@@ -14,6 +16,8 @@ namespace {
 
 constexpr Duration sweep_interval = 250ms;
 constexpr Duration linger_time = 2s;
+/// Quick work is finished even for a client that has ended its side of the connection.
+constexpr Duration hang_up_grace = 1s;
 constexpr int body_timeout_factor = 3;
 constexpr std::uint64_t file_piece_size = 65536;
 
@@ -50,6 +54,7 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     phase_ = Phase::head;
     parser_ = std::make_unique<Parser>(Parser::Side::request);
     request_ = blank_;
+    request_.abandoned = abandoned_;
     allow(server_.limits_.timeout);
     advance();
   }
@@ -57,16 +62,22 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
   bool is_being_answered() const { return phase_ == Phase::answer || phase_ == Phase::stream; }
 
   void check_deadline(Instant now) {
+    if (working_since_ && now >= *working_since_ + hang_up_grace && socket_->has_hung_up()) abandon_work();
+    if (phase_ == Phase::stream && socket_->has_vanished()) return close();
     if (now < deadline_) return;
     if (phase_ != Phase::body && (phase_ != Phase::head || input_.empty())) return close();
     refuse(
         Refusal(Status::request_timeout, errors::request_too_slow, "the request took too long to arrive."));
   }
 
+  void abandon_work() { abandoned_->request(SIGHUP); }
+
   void close() {
     if (std::exchange(phase_, Phase::closed) == Phase::closed) return;
     const auto self = shared_from_this();
     socket_->close();
+    abandon_work();
+    if (!working_since_) drop_body();
     server_.connections_.remove(self);
     for (Action& action : std::exchange(close_actions_, {})) server_.loop_.post(std::move(action));
   }
@@ -78,7 +89,12 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     flush();
   }
 
+  void offer(std::string_view data) override {
+    if (output_.size() + data.size() <= server_.limits_.backlog_bytes / 2) write(data);
+  }
+
   void end() override {
+    if (phase_ == Phase::stream && !ending_) allow(server_.limits_.timeout);
     ending_ = true;
     flush();
   }
@@ -129,16 +145,36 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     check_size(message.length.value_or(0));
     phase_ = Phase::body;
     allow(body_timeout_factor * server_.limits_.timeout);
+    message.body.reserve(message.length.value_or(0));
     parser_->take(input_);
     if (message.done || request_.header("expect") != "100-continue") return;
     output_ = response_head(Status::go_on);
     flush();
   }
 
-  void check_size(std::uint64_t size) const {
-    if (size <= route_->body_max) return;
-    throw Refusal(Status::content_too_large, errors::request_too_large,
-                  fmt::format("the request is larger than the limit of {} bytes.", route_->body_max));
+  /// This also takes the body's share of the server's total.
+  void check_size(std::uint64_t size) {
+    if (size > route_->body_max) {
+      http::refuse(Status::content_too_large, errors::request_too_large,
+                   "the request is larger than the limit of {} bytes.", route_->body_max);
+    }
+    const Limits& limits = server_.limits_;
+    if (size <= std::max(body_share_, limits.small_body_bytes)) return;
+    const std::size_t total = server_.bodies_bytes_ - body_share_ + size;
+    if (total > limits.bodies_bytes) {
+      http::refuse(Status::too_many_requests, errors::too_many_requests,
+                   "the large requests that are under way may take {} bytes together. Try again in a second.",
+                   limits.bodies_bytes);
+    }
+    server_.bodies_bytes_ = total;
+    body_share_ = size;
+  }
+
+  /// A string that is only cleared or assigned to would keep its memory.
+  void drop_body() {
+    std::string().swap(request_.body);
+    std::string().swap(parser_->message().body);
+    server_.bodies_bytes_ -= std::exchange(body_share_, 0);
   }
 
   /// For a request that was not read to its end, so that nothing can follow it.
@@ -154,25 +190,33 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
                             "the server is busy with other requests. Try again in a second."));
     }
     ++server_.slow_jobs_;
+    working_since_ = server_.loop_.now();
+    if (server_.abandons_work_) abandon_work();
+    std::string().swap(request_.body);  // The work has its own copy, which takes over the share.
     server_.loop_.offload([self = shared_from_this(), work = std::move(work)]() mutable -> Action {
       Response::Sequel sequel;
       const Response failure = guarded([&] {
         sequel = work();
         return Response();
       });
+      work = nullptr;
       return [self = std::move(self), sequel, failure] {
         --self->server_.slow_jobs_;
+        self->working_since_.reset();
         self->respond(sequel ? guarded(sequel) : failure);
       };
     });
   }
 
   void respond(Response response) {
+    if (response.work && phase_ != Phase::closed) return defer(std::move(response.work));
+    drop_body();
     if (phase_ == Phase::closed) return;
-    request_.body = std::string();
-    if (response.work) return defer(std::move(response.work));
-    if (!response.file.empty() && !open_file(response.file)) {
-      response = Response::refusal(Refusal(Status::not_found, errors::not_found, "there is no such file."));
+    if (!response.file.empty()) {
+      response = guarded([&] {
+        open_file(response.file);
+        return std::move(response);
+      });
     }
     ++server_.answered_[response.status];
     if (response.stream) {
@@ -184,7 +228,11 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     response.headers.merge(guarding_headers());
     output_.append(response_head(response.status, response.headers)).append(response.body);
     ending_ = !response.stream;
-    if (response.stream) phase_ = Phase::stream;
+    if (response.stream) {
+      phase_ = Phase::stream;
+      socket_->allow_stalls();
+      deadline_ = Instant::max();
+    }
     flush();
     if (!response.stream) return;
     read_more();  // To see the client go.
@@ -196,12 +244,13 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     }
   }
 
-  bool open_file(const std::filesystem::path& path) {
+  void open_file(const std::filesystem::path& path) {
     file_ = Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK));
+    if (!file_) refuse_if_exhausted(errno);
     struct stat status{};
-    if (!file_ || fstat(file_.get(), &status) != 0 || !S_ISREG(status.st_mode)) return false;
+    if (!file_ || fstat(file_.get(), &status) != 0 || !S_ISREG(status.st_mode))
+      http::refuse(Status::not_found, errors::not_found, "there is no such file.");
     file_left_ = static_cast<std::uint64_t>(status.st_size);
-    return true;
   }
 
   void flush() {
@@ -215,7 +264,8 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
     }
     if (output_.empty()) return all_sent();
     writing_ = true;
-    if (is_being_answered()) allow(server_.limits_.timeout);
+    // A stream may hold a lease, so its client may stall for as long as the stream lasts.
+    if (phase_ == Phase::answer || (phase_ == Phase::stream && ending_)) allow(server_.limits_.timeout);
     socket_->write(std::exchange(output_, {}), [self = shared_from_this()](bool written) {
       self->writing_ = false;
       written ? self->flush() : self->close();
@@ -243,6 +293,9 @@ class Server::Connection final : public Stream, public std::enable_shared_from_t
   std::unique_ptr<Parser> parser_;
   Request request_;
   const Route* route_ = nullptr;
+  std::size_t body_share_ = 0;
+  std::optional<Instant> working_since_;
+  std::shared_ptr<StopFlag> abandoned_ = std::make_shared<StopFlag>();
   std::string output_;
   Descriptor file_;
   std::uint64_t file_left_ = 0;
@@ -265,6 +318,11 @@ Server::Server(Loop& loop, Gate gate, Limits limits) : loop_(loop), gate_(std::m
 Address Server::listen(const Address& address, const TlsIdentity& tls) {
   return http::listen(loop_, address, tls,
                       [this, address](std::shared_ptr<Socket> socket) { admit(std::move(socket), address); });
+}
+
+void Server::abandon_work() {
+  abandons_work_ = true;
+  for (const auto& connection : connections_) connection->abandon_work();
 }
 
 void Server::admit(std::shared_ptr<Socket> socket, const Address& address) {

@@ -18,8 +18,12 @@ struct Limits {
   std::size_t slow_jobs = 64;
   /// For a head to arrive, and for a client to take a piece of a response. A body gets three times as long.
   Duration timeout = 10s;
-  /// What may wait to be sent to a stream's client.
-  std::size_t backlog_bytes = std::size_t{4} << 20;
+  /// What may wait to be sent to a stream's client. Past half of this, it misses what is only offered.
+  std::size_t backlog_bytes = std::size_t{1} << 20;
+  /// The large bodies of all requests that have no answer yet may take this together.
+  std::size_t bodies_bytes = std::size_t{128} << 20;
+  /// A body up to this size is not counted, so that uploads never keep out a small request.
+  std::size_t small_body_bytes = 65536;
 };
 
 class Server {
@@ -35,6 +39,8 @@ class Server {
   const std::vector<Route>& routes() const { return routes_; }
   /// Returns the address with the port that it got.
   Address listen(const Address& address, const TlsIdentity& tls = {});
+  /// This raises Request::abandoned for all slow work, also for any that is yet to come.
+  void abandon_work();
 
   std::size_t connection_count() const { return connections_.size(); }
   /// How many responses had each status.
@@ -51,6 +57,8 @@ class Server {
   std::vector<Route> routes_;
   std::list<std::shared_ptr<Connection>> connections_;
   std::size_t slow_jobs_ = 0;
+  std::size_t bodies_bytes_ = 0;
+  bool abandons_work_ = false;
   std::map<Status, std::uint64_t> answered_;
 };
 

@@ -102,16 +102,20 @@ std::size_t place_of(const DeviceEntry& reader, const BenchFile& file) {
   return std::ranges::find(readers, reader.name, &DeviceEntry::name) - readers.begin();
 }
 
-sim::BenchSetup read_virtual(const engine::Value& section, std::uint64_t seed, std::size_t field) {
+/// Default tags cannot be wrong and each costs a signature, so with `only_checks` they are just counted.
+sim::BenchSetup read_virtual(const engine::Value& section, std::uint64_t seed, std::size_t field,
+                             bool only_checks = false) {
+  const engine::Value& tags = section["tags"];
+  const bool counts = only_checks && tags.type() == engine::Schema::Type::integer;
   sim::BenchSetup setup{.usb_round_trip = section["usb_round_trip"].duration(),
                         .seed = seed + field,
                         .adapter = read_virtual_adapter(section["adapter"]),
                         .reader = read_virtual_reader(section["reader"]),
                         .field = read_virtual_air(section["field"]),
-                        .tags = read_virtual_tags(section["tags"], field),
+                        .tags = counts ? std::vector<sim::PlacedTag>() : read_virtual_tags(tags, field),
                         .wiring = read_virtual_wiring(section["wiring"]),
                         .flash = section.has("flash") ? section["flash"].bytes() : Bytes()};
-  setup.wired = read_virtual_wired(section["wired"], setup.tags.size());
+  setup.wired = read_virtual_wired(section["wired"], counts ? tags.as<std::size_t>() : setup.tags.size());
   return setup;
 }
 
@@ -155,7 +159,7 @@ Section virtual_section() {
                                   "The first bytes of the W25Q80, if a channel has it. The rest is erased.",
                                   0, flash_content_max)})
                    .with_default("{}"),
-      .check = [](const BenchFile& file) { virtual_setup(file, 0); },
+      .check = [](const BenchFile& file) { read_virtual(file["virtual"], 0, 0, true); },
       .in_scenarios = true};
 }
 

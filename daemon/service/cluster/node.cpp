@@ -6,6 +6,7 @@
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
+#include <thread>
 
 #include "daemon/engine/run/run.hpp"
 #include "daemon/host/temporary_folder.hpp"
@@ -101,6 +102,23 @@ std::pair<const server::BenchPlan*, bench::Lock> claim_one_of(const Host& host,
   }
 }
 
+/// This stops the run at its limits, and ends the process if that goes on growing. `reached` then says why.
+void guard_limits(const std::stop_token& done, const server::JobLimits& limits,
+                  const std::filesystem::path& folder, std::optional<Error>& reached) {
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, nullptr);
+  for (; !done.stop_requested(); std::this_thread::sleep_for(server::usage_interval)) {
+    const auto excess = limits.excess_of(server::usage_of(getpid(), folder));
+    if (!excess) continue;
+    if (excess->must_kill) {
+      std::fputs(fmt::format("{} [{}]\n", excess->error.what(), excess->error.code().name).c_str(), stderr);
+      _exit(static_cast<int>(Blame::bench));
+    }
+    if (!std::exchange(reached, excess->error)) kill(getpid(), SIGTERM);
+  }
+}
+
 Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Host& host,
                   const std::filesystem::path& folder, const Uplink& uplink, StopFlag& stop) {
   const server::JobSpec& spec = task.spec;
@@ -109,6 +127,8 @@ Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Ho
       claim_one_of(host, fitting_benches(host.benches(), scenarios, task.bench_name, task.required), stop);
   if (spec.record || spec.trace) traces::check_capturable(plan->file, spec.record ? "--record" : "--trace");
   uplink.tell("started", Json::object({{"bench", plan->name}, {"folder", folder.string()}}));
+  std::optional<Error> reached;
+  std::jthread guard([&](const std::stop_token& done) { guard_limits(done, task.limits, folder, reached); });
   {
     const auto capture =
         spec.trace || spec.record ? std::make_unique<traces::Capture>(std::nullopt, stop) : nullptr;
@@ -118,11 +138,17 @@ Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Ho
     bench::run(scenarios, plan->file, spec.seed, recorder, stop, capture.get());
   }
   const reports::RunResult run = reports::write_reports(folder);
+  guard = {};
   Json end = Json::object({{"stopped", run.outcome.signal != 0},
                            {"verdict", reports::to_string(run.verdict)},
                            {"exit_status", run.exit_status},
                            {"source", reports::to_string(run.info.source)}});
-  if (const std::optional<reports::Failure> failure = server::main_failure(run)) {
+  if (reached && run.outcome.signal != 0) {
+    end.set("stopped", false);
+    end.set("exit_status", static_cast<int>(reached->code().blame));
+    end.add("code", reached->code().name);
+    end.add("message", reached->what());
+  } else if (const std::optional<reports::Failure> failure = server::main_failure(run)) {
     end.add("code", failure->code);
     end.add("message", failure->message);
   }

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "daemon/faults/campaign/campaign.hpp"
+#include "daemon/service/server/job_limits.hpp"
 #include "daemon/service/server/job_spec.hpp"
 
 namespace cellbench::cluster {
@@ -27,6 +28,7 @@ struct Task {
   /// For a run: which of the node's benches will do.
   std::string bench_name;
   std::vector<std::string> required;
+  server::JobLimits limits;
   /// For a campaign's shard. `own_bench` names and holds the files of its bench, if that is not the built-in
   /// one.
   std::optional<campaign::Settings> shard;

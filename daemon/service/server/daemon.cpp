@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstring>
 #include <thread>
@@ -57,6 +59,21 @@ void check_addresses(const Settings& settings) {
   }
 }
 
+/// Clients must leave the descriptors that the database, the benches' locks and the workers need.
+http::Limits limits_within_descriptors(std::size_t benches) {
+  constexpr std::size_t own_descriptors = 32;
+  constexpr std::size_t connections_min = 8;
+  http::Limits limits;
+  rlimit descriptors{};
+  if (getrlimit(RLIMIT_NOFILE, &descriptors) != 0) return limits;
+  const std::size_t kept = own_descriptors + 2 * benches;
+  if (descriptors.rlim_cur >= kept + limits.connections) return limits;
+  limits.connections = std::max<std::size_t>(descriptors.rlim_cur, kept + connections_min) - kept;
+  logging::warning("{} descriptors allow only {} connections. Raise `ulimit -n` or LimitNOFILE.",
+                   descriptors.rlim_cur, limits.connections);
+  return limits;
+}
+
 std::vector<int> stop_signals() {
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then a full disk, for the workers too.
@@ -82,9 +99,10 @@ void serve(const Settings& settings) {
   store::Database database(settings.database());
   http::Loop loop;
   Gate gate(database, settings.requests_per_s);
-  http::Server http(loop,
-                    [&](http::Request& request, const http::Route& route) { gate.admit(request, route); });
-  Events events(loop, gate);
+  const http::Limits limits = limits_within_descriptors(benches.size());
+  http::Server http(
+      loop, [&](http::Request& request, const http::Route& route) { gate.admit(request, route); }, limits);
+  Events events(loop, gate, limits.connections);
   JobStore jobs(database, settings.state / "ballast");
   Reservations reservations(loop, database, events);
   Scheduler scheduler(loop, settings, benches, jobs, reservations, events);
@@ -96,8 +114,10 @@ void serve(const Settings& settings) {
                          add_status_service, add_submission_service, add_web_service})
     add(context);
 
-  loop.on_signals(signals,
-                  [&] { scheduler.shut_down([&] { loop.after(farewell_time, [&] { loop.stop(); }); }); });
+  loop.on_signals(signals, [&] {
+    http.abandon_work();
+    scheduler.shut_down([&] { loop.after(farewell_time, [&] { loop.stop(); }); });
+  });
   std::string greeting;
   for (const http::Address& address : settings.addresses) {
     greeting += fmt::format("Listening on {}\n", http.listen(address, settings.tls).text());

@@ -7,7 +7,7 @@
 #include <map>
 #include <memory>
 
-#include "daemon/host/http/network.hpp"
+#include "daemon/host/http/server.hpp"
 #include "daemon/service/server/gate.hpp"
 
 namespace cellbench::server {
@@ -26,10 +26,11 @@ class Events {
   using Listener = std::function<void(std::string_view name, const Json& data)>;
   using Opened = std::function<void(http::Stream&)>;
 
-  Events(http::Loop& loop, const Gate& gate);
+  /// A quarter of the server's `connections` never goes to streams, so that they cannot keep out a request.
+  Events(http::Loop& loop, const Gate& gate, std::size_t connections = http::Limits().connections);
 
   void publish(Topic topic, std::string_view name, const Json& data);
-  /// Publishes it, and keeps it a while for those who come later.
+  /// Publishes it, and keeps it a while for those who come later. A client that is behind misses it.
   void publish_and_keep(Topic topic, std::string_view name, const Json& data);
   /// Ends the topic's streams.
   void close(Topic topic);
@@ -51,7 +52,11 @@ class Events {
     std::size_t bytes = 0;
   };
 
+  void send(Topic topic, std::string_view name, const Json& data,
+            void (http::Stream::*how)(std::string_view));
+
   const Gate& gate_;
+  std::size_t streams_max_;
   std::list<Subscriber> subscribers_;
   std::vector<Listener> listeners_;
   std::map<Topic, Recent> recent_;

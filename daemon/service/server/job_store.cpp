@@ -3,6 +3,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/base/log.hpp"
 #include "hil_adapters/base/ranges.hpp"
@@ -83,24 +85,32 @@ void JobStore::take_ballast() {
 
 void JobStore::add(Job& job, const std::string& spec) {
   database_.transaction([&] {
+    const std::int64_t last_id =
+        database_.query("SELECT max(seq) FROM sqlite_sequence WHERE name = 'jobs'")[0][0].integer();
     job.id = database_.insert(
-        "INSERT INTO jobs (name, user, priority, candidates, reservation, queue_timeout_ms, run_timeout_ms, "
-        "lease_ms, key, digest, submitted_ms, state) VALUES (?, ?, ?, ?, ?, ?, ?, ?, NULLIF(?, ''), ?, ?, "
+        "INSERT INTO jobs (id, name, user, priority, candidates, reservation, queue_timeout_ms, "
+        "run_timeout_ms, "
+        "lease_ms, key, digest, submitted_ms, state) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULLIF(?, ''), ?, ?, "
         "'queued')",
-        {job.name, job.user, job.priority, Json(job.candidates).dump(), job.reservation, job.queue_timeout_ms,
-         job.run_timeout_ms, job.lease_ms, job.key, job.digest, job.submitted_ms});
+        {std::max(last_id, skipped_id_) + 1, job.name, job.user, job.priority, Json(job.candidates).dump(),
+         job.reservation, job.queue_timeout_ms, job.run_timeout_ms, job.lease_ms, job.key, job.digest,
+         job.submitted_ms});
     database_.change("INSERT INTO orders VALUES (?, ?)", {job.id, spec});
   });
 }
 
 std::string JobStore::start(const Job& job) {
   const std::vector<store::Row> spec = database_.query("SELECT content FROM orders WHERE job = ?", {job.id});
+  const auto unsaved = unsaved_.find(job.id);
+  const bool was_put_back = unsaved != unsaved_.end() && unsaved->second.first.state() == JobState::queued;
   if (spec.empty() || database_.change("UPDATE jobs SET state = 'running', bench = ?, started_ms = ? "
-                                       "WHERE id = ? AND state = 'queued'",
-                                       {job.bench, job.started_ms, job.id}) != 1) {
-    fail(errors::store_failed, "job {} is not queued in the database. Has another program changed it?",
-         job.id);
+                                       "WHERE id = ? AND (state = 'queued' OR ?)",
+                                       {job.bench, job.started_ms, job.id, was_put_back}) != 1) {
+    throw NotQueued(
+        errors::store_failed,
+        fmt::format("job {} is not queued in the database. Has another program changed it?", job.id));
   }
+  unsaved_.erase(job.id);
   return spec[0][0].text();
 }
 
@@ -116,38 +126,43 @@ void JobStore::add_figure(JobId job, const Json& figure) {
   database_.change("INSERT OR IGNORE INTO figures VALUES (?, ?, ?)", {series, job, figure["summary"].dump()});
 }
 
-bool JobStore::try_to_end(const Job& job, const Json& figures) {
+bool JobStore::try_to_save(const Job& job, const Json& figures) {
   const Outcome& outcome = job.outcome;
   try {
     database_.transaction([&] {
       database_.change(
-          "UPDATE jobs SET ended_ms = ?, state = ?, verdict = ?, exit_status = ?, error_code = ?, "
+          "UPDATE jobs SET bench = ?, started_ms = ?, ended_ms = NULLIF(?, 0), state = ?, verdict = ?, "
+          "exit_status = ?, error_code = ?, "
           "error_message = ?, source = ? WHERE id = ?",
-          {job.ended_ms, to_string(outcome.state), outcome.verdict, outcome.exit_status, outcome.error_code,
-           outcome.error_message, outcome.source, job.id});
-      database_.change("DELETE FROM orders WHERE job = ?", {job.id});
+          {job.bench, job.started_ms, job.ended_ms, to_string(outcome.state), outcome.verdict,
+           outcome.exit_status, outcome.error_code, outcome.error_message, outcome.source, job.id});
+      if (job.ended()) database_.change("DELETE FROM orders WHERE job = ?", {job.id});
       for (const Json& figure : figures.items()) add_figure(job.id, figure);
     });
     return true;
   } catch (const Error& error) {
     if (error.code() == errors::store_full && std::exchange(has_ballast_, false)) {
       unlink(ballast_.c_str());
-      return try_to_end(job, figures);
+      return try_to_save(job, figures);
     }
     if (!unsaved_.contains(job.id))
-      logging::warning("the end of job {} is not stored yet: {}", job.id, error.what());
+      logging::warning("the state of job {} is not stored yet: {}", job.id, error.what());
     return false;
   }
 }
 
 void JobStore::end(const Job& job, const Json& figures) {
-  if (!try_to_end(job, figures)) unsaved_.emplace(job.id, std::pair(job, figures));
+  if (try_to_save(job, figures)) {
+    unsaved_.erase(job.id);
+  } else {
+    unsaved_.insert_or_assign(job.id, std::pair(job, figures));
+  }
 }
 
 void JobStore::catch_up() {
   while (!unsaved_.empty()) {
     const auto& [job, figures] = unsaved_.begin()->second;
-    if (!try_to_end(job, figures)) return;
+    if (!try_to_save(job, figures)) return;
     unsaved_.erase(unsaved_.begin());
   }
   std::error_code unknown;

@@ -22,13 +22,22 @@ struct JobQuery {
 
 class JobStore {
  public:
+  /// `start` throws this for a job that can never start, unlike one that a full disk holds up.
+  struct NotQueued : Error {
+    using Error::Error;
+  };
+
   /// `ballast` is a file that holds some room on the disk for when it is full.
   JobStore(store::Database& database, std::filesystem::path ballast);
 
   /// Gives `job` its id. `spec` is kept until the job ends.
   void add(Job& job, const std::string& spec);
-  /// Stores that the job runs, and returns its spec. Once this has returned, it can never start again.
+  /// New jobs get higher ids than `id`, even if the database has never heard of that one.
+  void skip_ids_to(JobId id) { skipped_id_ = id; }
+  /// Stores that the job runs, and returns its spec. It can then start again only after `put_back`.
   std::string start(const Job& job);
+  /// This stores that a job which never began is queued again. Like `end`, it never fails.
+  void put_back(const Job& job) { end(job, {}); }
   /// Never fails: what cannot be stored is answered from memory until `catch_up` succeeds. `figures` is
   /// what a worker reports.
   void end(const Job& job, const Json& figures);
@@ -44,13 +53,14 @@ class JobStore {
 
  private:
   std::vector<Job> select(std::string_view condition, const store::Row& values) const;
-  bool try_to_end(const Job& job, const Json& figures);
+  bool try_to_save(const Job& job, const Json& figures);
   void add_figure(JobId job, const Json& figure);
   void take_ballast();
 
   store::Database& database_;
   std::filesystem::path ballast_;
   bool has_ballast_ = false;
+  JobId skipped_id_ = 0;
   std::map<JobId, std::pair<Job, Json>> unsaved_;
 };
 

@@ -115,8 +115,10 @@ std::size_t Remote::download(JobId job, const std::filesystem::path& folder) {
     }
     persist([&] {
       AtomicFile file(folder / name);
-      send({.path = path + '/' + http::percent_encoded(name)},
-           [&](std::string_view piece) { file.write(piece); });
+      send({.path = path + '/' + http::percent_encoded(name)}, [&](std::string_view piece) {
+        if (!piece.empty()) last_heard_ = steady_now();
+        file.write(piece);
+      });
       file.commit();
     });
   }

@@ -16,10 +16,14 @@ constexpr const char* report_policy =
 std::map<std::string, std::uintmax_t> result_files_of(const Context& context, const Request& request) {
   std::map<std::string, std::uintmax_t> files;
   std::error_code absent;
-  const JobId id = context.scheduler.job(request.integer("id")).id;
-  for (const auto& entry : std::filesystem::directory_iterator(context.settings.folder_of(id), absent)) {
+  const Job job = context.scheduler.job(request.integer("id"));
+  const JobFolder folder = JobFolder::of(context.settings.folder_of(job.id), job);
+  if (job.started_ms == 0 || folder.is_foreign()) return files;
+  const std::filesystem::directory_iterator entries(folder.path, absent);
+  http::refuse_if_exhausted(absent.value());
+  for (const auto& entry : entries) {
     if (std::filesystem::is_regular_file(entry.symlink_status(absent)) &&
-        entry.path().extension() != ".partial") {
+        entry.path().extension() != ".partial" && entry.path().filename() != JobFolder::mark_name) {
       files[entry.path().filename().string()] = entry.file_size(absent);
     }
   }

@@ -9,6 +9,9 @@ namespace {
 
 constexpr Duration scheduler_tick = 100ms;
 constexpr Duration catch_up_interval = 1s;
+constexpr Duration start_retry_interval = 1s;
+/// A job whose process dies this often before it begins is taken for the cause.
+constexpr int early_deaths_max = 5;
 /// Each end is a commit, so a whole queue that expires at once is spread over several ticks.
 constexpr std::size_t expiries_per_tick_max = 32;
 
@@ -35,13 +38,18 @@ Scheduler::Scheduler(http::Loop& loop, const Settings& settings, const std::vect
                               },
                           .job_ended = [this](JobId id, const Outcome& outcome,
                                               const Json& figures) { end(id, outcome, figures); },
+                          .job_returned = [this](JobId id, const Outcome& reason) { take_back(id, reason); },
                           .worker_ended = [this] { dispatch(); },
                           .start_worker = std::move(start_worker)};
   const std::string health = health_check_spec(settings).json().dump();
   for (const BenchPlan& plan : benches) slots_.emplace_back(loop, settings, plan, health, hooks);
+  store_.skip_ids_to(last_job_folder(settings.folder_of(0).parent_path()));
   recover();
   loop.post([this] { tick(); });
   loop.every(scheduler_tick, [this] { tick(); });
+  loop.every(usage_interval, [this] {
+    for (Slot& slot : slots_) slot.enforce_limits();
+  });
   loop.every(catch_up_interval, [this] { store_.catch_up(); });
 }
 
@@ -52,26 +60,48 @@ void Scheduler::take_up(const Job& job) {
   if (job.state() == JobState::queued) queue_.emplace(-job.priority, job.id);
 }
 
+bool Scheduler::has_begun(const Job& job) const {
+  return JobFolder::of(settings_.folder_of(job.id), job).has_begun();
+}
+
 void Scheduler::recover() {
-  for (const Job& job : store_.list({.state = JobState::running, .limit = INT64_MAX})) {
+  const std::vector<Job> queued = store_.list({.state = JobState::queued, .limit = INT64_MAX});
+  std::vector<Job> running = store_.list({.state = JobState::running, .limit = INT64_MAX});
+  // After a full disk a bench can have several on record, and only the last can still have a process.
+  std::ranges::stable_sort(running, std::greater(), &Job::started_ms);
+  for (const Job& job : running) {
     take_up(job);
     if (Slot* slot = slot_named(job.bench); slot != nullptr && slot->job() == 0) {
-      slot->inherit(job.id);
+      slot->inherit(job);
+    } else if (!has_begun(job)) {
+      put_back(job.id);
     } else {
       end(job.id, Outcome::cut_short(JobState::interrupted, errors::server_stopped,
                                      "the server was killed before it stored the job's end. `cellbench "
                                      "report` rebuilds the reports from the job's journal."));
     }
   }
-  for (const Job& job : store_.list({.state = JobState::queued, .limit = INT64_MAX})) {
+  for (const Job& job : queued) {
     take_up(job);
-    if (std::ranges::none_of(slots_, [&](const Slot& slot) { return may_run_on(job, slot); })) {
-      end(job.id, Outcome::failed(
-                      Error(errors::no_bench_fits, "the server has restarted without the job's benches.")));
-    } else if (job.reservation != 0 && !reservations_.all().contains(job.reservation)) {
-      end(job.id,
-          Outcome::cut_short(JobState::cancelled, errors::reservation_ended, "the job's reservation ended."));
+    if (!has_begun(job)) {
+      end_if_stranded(job);
+      continue;
     }
+    end(job.id,
+        Outcome::cut_short(
+            JobState::interrupted, errors::server_stopped,
+            fmt::format("the job has a journal in {}, and is not run again. Is the database an older backup?",
+                        settings_.folder_of(job.id).string())));
+  }
+}
+
+void Scheduler::end_if_stranded(const Job& job) {
+  if (std::ranges::none_of(slots_, [&](const Slot& slot) { return may_run_on(job, slot); })) {
+    end(job.id,
+        Outcome::failed(Error(errors::no_bench_fits, "the server has restarted without the job's benches.")));
+  } else if (job.reservation != 0 && !reservations_.all().contains(job.reservation)) {
+    end(job.id,
+        Outcome::cut_short(JobState::cancelled, errors::reservation_ended, "the job's reservation ended."));
   }
 }
 
@@ -202,6 +232,8 @@ void Scheduler::dispatch() {
 }
 
 void Scheduler::start_jobs() {
+  if (queue_.empty()) problem_.clear();
+  if (loop_.now() < next_start_) return;
   std::vector<std::pair<Slot*, std::int64_t>> offers;  // Each with the reservation that a job must have.
   for (Slot& slot : slots_) {
     const Reservation* reservation = reservations_.of_bench(slot.plan().name);
@@ -215,24 +247,69 @@ void Scheduler::start_jobs() {
       return each.second == job.reservation && may_run_on(job, *each.first) && !must_take_turns(*each.first);
     });
     if (offer == offers.end()) continue;
-    start(job, *offer->first);
+    if (!start(job, *offer->first)) return;
     offers.erase(offer);
   }
 }
 
-void Scheduler::start(Job& job, Slot& slot) {
-  queue_.erase({-job.priority, job.id});
-  job.outcome.state = JobState::running;
-  job.bench = slot.plan().name;
-  job.started_ms = loop_.wall_ms();
+void Scheduler::require_room() const {
+  std::error_code absent;
+  const std::filesystem::path jobs = settings_.folder_of(0).parent_path();
+  const std::filesystem::path& folder = exists(jobs, absent) ? jobs : settings_.state;
+  if (space(folder, absent).available >= settings_.room_bytes_min) return;
+  fail(errors::store_full, "the disk of {} has less than {} MiB free. Free some space.", folder.string(),
+       settings_.room_bytes_min >> 20);
+}
+
+/// The answer is false if the host is at fault, so that no other job need try.
+bool Scheduler::start(Job& job, Slot& slot) {
+  const JobId id = job.id;
   try {
-    slot.run(job, store_.start(job));
-  } catch (const Error& error) {
-    return end(job.id, Outcome::failed(error));
+    require_room();
+    Job started = job;
+    started.outcome.state = JobState::running;
+    started.bench = slot.plan().name;
+    started.started_ms = loop_.wall_ms();
+    const std::string spec = store_.start(started);
+    queue_.erase({-job.priority, id});
+    job = std::move(started);
+    slot.run(job, spec);
+  } catch (const JobStore::NotQueued& error) {
+    end(id, Outcome::failed(error));
+    return true;
   } catch (const std::exception& error) {
-    return end(job.id, Outcome::failed(Error(errors::internal_error, error.what())));
+    hold_up(error.what());
+    if (job.state() == JobState::running) put_back(id);
+    return false;
   }
-  events_.publish(topic_of_job(job.id), "job", job.json());
+  if (!std::exchange(problem_, {}).empty()) logging::warning("jobs start again");
+  events_.publish(topic_of_job(id), "job", job.json());
+  return true;
+}
+
+void Scheduler::hold_up(const std::string& problem) {
+  if (problem != problem_) logging::warning("no job can start, and the queue waits: {}", problem);
+  problem_ = problem;
+  next_start_ = loop_.now() + start_retry_interval;
+}
+
+void Scheduler::put_back(JobId id) {
+  Job& job = open_.at(id).job;
+  job.outcome = {};
+  job.bench.clear();
+  job.started_ms = 0;
+  store_.put_back(job);
+  queue_.emplace(-job.priority, id);
+  events_.publish(topic_of_job(id), "job", job.json());
+  end_if_stranded(job);
+}
+
+void Scheduler::take_back(JobId id, const Outcome& reason) {
+  if (reason.error_code == errors::worker_died.name && ++open_.at(id).early_deaths >= early_deaths_max)
+    return end(id, reason);
+  if (reason.error_code == errors::write_failed.name) hold_up(reason.error_message);
+  logging::info("job {} had not begun, and is queued again", id);
+  put_back(id);
 }
 
 Json Scheduler::benches() const {

@@ -36,6 +36,8 @@ class Scheduler {
 
   /// The API's list of `Bench`.
   Json benches() const;
+  /// This says why the host keeps queued jobs from starting, and is empty if it does not.
+  const std::string& problem() const { return problem_; }
   std::size_t queued() const { return queue_.size(); }
   std::size_t running() const { return open_.size() - queue_.size(); }
 
@@ -47,6 +49,7 @@ class Scheduler {
     Job job;
     Lease lease;
     Instant queue_deadline = Instant::max();
+    int early_deaths = 0;  ///< So many of its processes have died before it began.
   };
   /// By falling priority, then by age.
   using Place = std::pair<std::int64_t, JobId>;
@@ -55,7 +58,13 @@ class Scheduler {
   void recover();
   void tick();
   void start_jobs();
-  void start(Job& job, Slot& slot);
+  bool start(Job& job, Slot& slot);
+  void require_room() const;
+  void hold_up(const std::string& problem);
+  void put_back(JobId id);
+  void take_back(JobId id, const Outcome& reason);
+  void end_if_stranded(const Job& job);
+  bool has_begun(const Job& job) const;
   void end(JobId id, const Outcome& outcome, const Json& figures = {});
   Slot* slot_named(const std::string& name);
   bool must_take_turns(const Slot& slot) const;
@@ -70,6 +79,8 @@ class Scheduler {
   std::map<JobId, OpenJob> open_;
   std::set<Place> queue_;
   std::map<std::string, std::string> announced_;
+  std::string problem_;
+  Instant next_start_ = Instant::min();
   http::Action shut_down_;
 };
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "daemon/host/http/network.hpp"
+#include "daemon/service/server/job_limits.hpp"
 
 namespace cellbench::engine {
 struct Catalogue;
@@ -28,7 +29,11 @@ struct Settings {
   Duration queue_timeout = 24h;  ///< These two are for jobs that state none. Zero is no limit.
   Duration run_timeout = 24h;
   Duration stop_grace = 30s;  ///< From asking a job to stop until killing it, beside its `finally_timeout`.
-  Duration keep_time{};       ///< These two say which ended jobs are kept. Zero is all.
+  Duration check_timeout = 20s;  ///< A submission's files are checked within this time, or refused.
+  JobLimits job_limits;
+  std::uintmax_t room_bytes_min =
+      2 << 20;           ///< With less room no job starts. This is more than the ballast frees.
+  Duration keep_time{};  ///< These two say which ended jobs are kept. Zero is all.
   std::int64_t keep_jobs = 0;
   std::size_t queued_max = 10'000;
   std::int64_t requests_per_s = 200;     ///< For each token.

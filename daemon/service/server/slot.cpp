@@ -58,7 +58,9 @@ void Slot::start(Task task, const std::string& spec, Duration limit) {
       .add("path", plan_.source.path)
       .add("text", plan_.source.text)
       .end();
-  json.add("job", job_).add("folder", task == Task::check ? "" : settings_.folder_of(job_).string());
+  json.add("job", job_)
+      .add("folder", task == Task::check ? "" : folder_.path.string())
+      .add("mark", folder_.mark);
   // The spec may be megabytes, so it is not parsed here.
   json.add("grace_ms", settings_.stop_grace / 1ms).key("order").verbatim(spec).end();
   const auto event = [this](std::string_view name, const Json& data) {
@@ -79,8 +81,16 @@ void Slot::start(Task task, const std::string& spec, Duration limit) {
   worker_ = hooks_.start_worker(loop_, {plan_.name, json.take(), lock_.get(), event, gone});
 }
 
-void Slot::run(const Job& job, const std::string& spec) {
+void Slot::take_job(const Job& job) {
   job_ = job.id;
+  folder_ = JobFolder::of(settings_.folder_of(job.id), job);
+  reason_.reset();
+  withdrawal_.reset();
+  outgrown_ = false;
+}
+
+void Slot::run(const Job& job, const std::string& spec) {
+  take_job(job);
   try {
     start(Task::job, spec, std::chrono::milliseconds(job.run_timeout_ms));
   } catch (...) {
@@ -89,8 +99,8 @@ void Slot::run(const Job& job, const std::string& spec) {
   }
 }
 
-void Slot::inherit(JobId job) {
-  job_ = job;
+void Slot::inherit(const Job& job) {
+  take_job(job);
   reason_ = Outcome::cut_short(JobState::interrupted, errors::server_stopped,
                                "the server was killed or lost power during the job, which is not run again.");
 }
@@ -98,6 +108,7 @@ void Slot::inherit(JobId job) {
 void Slot::stop(const Outcome& reason, bool force) {
   if (job_ == 0) return;
   if (!reason_) reason_ = reason;
+  if (!withdrawal_ && reason.error_code != errors::server_stopped.name) withdrawal_ = reason;
   if (!worker_ || task_ != Task::job) return;
   if (!stopped_) {
     stopped_ = loop_.now();
@@ -128,11 +139,25 @@ void Slot::enforce_deadline() {
   }
 }
 
+void Slot::enforce_limits() {
+  if (!worker_ || stuck_ || task_ == Task::check) return;
+  const auto excess = settings_.job_limits.excess_of(worker_->usage(folder_.path));
+  if (!excess) return;
+  stop(Outcome::cut_short(JobState::interrupted, excess->error.code(), excess->error.what()));
+  if (excess->must_kill && !std::exchange(outgrown_, true)) worker_->kill();
+}
+
+void Slot::give_up_unbegun() {
+  const JobId id = std::exchange(job_, 0);
+  withdrawal_ ? hooks_.job_ended(id, *withdrawal_, {}) : hooks_.job_returned(id, *reason_);
+}
+
 void Slot::tend(bool routine) {
   if (worker_ || !take_lock()) return;
+  if (job_ != 0 && !folder_.has_begun()) give_up_unbegun();
   // The check comes first, since opening the bench turns off the field that a killed run left on.
   if (must_check_ || (job_ == 0 && routine && loop_.now() >= next_check_)) return start_own(Task::check);
-  if (job_ != 0) start_own(Task::salvage);
+  if (job_ != 0) outgrown_ ? settle({}) : start_own(Task::salvage);
 }
 
 void Slot::start_own(Task task) {
@@ -146,6 +171,12 @@ void Slot::start_own(Task task) {
 void Slot::ended(const Json& result, const std::string& fate) {
   stuck_ = false;
   if (task_ == Task::check) return checked(result, fate);
+  if (task_ == Task::job && job_ != 0 && result["code"].text() == errors::write_failed.name &&
+      !folder_.has_begun()) {
+    reason_ = Outcome::reported(result);
+    return give_up_unbegun();
+  }
+  if (result.is_null()) folder_.remove_partial_files();
   if (task_ == Task::job && Outcome::reported(result).exit_status >= static_cast<int>(Blame::bench))
     suspect();
   if (job_ == 0) return;

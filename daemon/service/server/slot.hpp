@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "daemon/service/server/bench_plan.hpp"
-#include "daemon/service/server/job.hpp"
+#include "daemon/service/server/job_folder.hpp"
 #include "daemon/service/server/worker_process.hpp"
 
 namespace cellbench::server {
@@ -16,6 +16,8 @@ class Slot {
   struct Hooks {
     std::function<void(JobId, std::string_view name, const Json& data)> job_event;
     std::function<void(JobId, const Outcome&, const Json& figures)> job_ended;
+    /// The job has not begun and may start again. It would otherwise have ended for this reason.
+    std::function<void(JobId, const Outcome& reason)> job_returned;
     std::function<void()> worker_ended;
     Worker::Starter start_worker;
   };
@@ -38,13 +40,15 @@ class Slot {
   /// Fails with `worker_died` if no process can be started.
   void run(const Job& job, const std::string& spec);
   /// Takes over a job that an earlier daemon left running.
-  void inherit(JobId job);
+  void inherit(const Job& job);
   /// Ends the job for this reason, unless it is about to end by itself. With `force`, without its teardown.
   void stop(const Outcome& reason, bool force = false);
   /// Has the bench checked before its next job.
   void suspect() { must_check_ = true; }
 
   void enforce_deadline();
+  /// This stops a job that takes too much memory or disk, and kills one that goes on growing.
+  void enforce_limits();
   /// Starts the work that comes before any job: a check that is needed, the reports of a killed run, and with
   /// `routine` a check that is due.
   void tend(bool routine);
@@ -53,9 +57,11 @@ class Slot {
   enum class Task : std::uint8_t { job, check, salvage };
 
   bool take_lock();
+  void take_job(const Job& job);
   void start(Task task, const std::string& spec, Duration limit);
   void start_own(Task task);
   void ended(const Json& result, const std::string& fate);
+  void give_up_unbegun();
   void checked(const Json& result, const std::string& fate);
   void settle(const Json& result);
 
@@ -76,8 +82,11 @@ class Slot {
   bool stuck_ = false;
 
   JobId job_ = 0;
-  std::optional<Outcome> reason_;  ///< Why the job is ending early.
+  std::optional<Outcome> reason_;      ///< Why the job is ending early.
+  std::optional<Outcome> withdrawal_;  ///< Why it must not go back to the queue, if it has not begun.
+  JobFolder folder_;
   int salvages_ = 0;
+  bool outgrown_ = false;  ///< It was killed for its size, and its reports would be no smaller.
 
   bool must_check_ = true;
   Instant next_check_;

@@ -15,6 +15,7 @@ Json status_of(const Context& context, const Request& request) {
                        {"access", access_name(context.gate.access_of(request))},
                        {"queued", context.scheduler.queued()},
                        {"running", context.scheduler.running()},
+                       {"problem", text_json(context.scheduler.problem())},
                        {"retention", retention_policy(context.settings)}});
 }
 
@@ -30,6 +31,8 @@ void add_own_metrics(const Context& context, const EndedCounts& ended, MetricsPa
   page.metric("cellbench_jobs", "gauge", "Jobs that have not ended.");
   page.value(static_cast<double>(context.scheduler.queued()), {{"state", "queued"}});
   page.value(static_cast<double>(context.scheduler.running()), {{"state", "running"}});
+  page.metric("cellbench_queue_held_up", "gauge", "1 while the host keeps queued jobs from starting.")
+      .value(context.scheduler.problem().empty() ? 0 : 1);
   page.metric("cellbench_jobs_ended_total", "counter", "Jobs that ended since the server started.");
   for (const auto& [how, count] : ended) page.value(count, {{"state", how.first}, {"verdict", how.second}});
 

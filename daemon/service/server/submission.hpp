@@ -9,7 +9,8 @@
 
 namespace cellbench::errors {
 inline constexpr ErrorCode key_reused{"key_reused", Blame::input};
-}
+inline constexpr ErrorCode check_timeout{"check_timeout", Blame::input};
+}  // namespace cellbench::errors
 
 namespace cellbench::server {
 

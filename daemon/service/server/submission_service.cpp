@@ -1,5 +1,8 @@
 // Taking jobs in.
 
+#include <csignal>
+
+#include "daemon/engine/files/checkpoint.hpp"
 #include "daemon/service/server/scenario_library.hpp"
 #include "daemon/service/server/service.hpp"
 #include "daemon/service/server/submission.hpp"
@@ -56,11 +59,29 @@ CheckedJob check_submission(const Context& context, ScenarioLibrary& library, co
       fail(errors::bad_request, "that reservation is for {}, not {}.", found->second, bench);
     bench = found->second;
   }
+  const engine::ReadingCheckpoint checkpoint(
+      [&request, deadline = steady_now() + context.settings.check_timeout] {
+        request.abandoned->check();
+        if (steady_now() > deadline) throw Stopped{SIGALRM};
+      });
   const std::vector<engine::Scenario> scenarios = spec.load(*context.settings.catalogue);
   job.candidates = fitting_benches(context.benches, scenarios, bench,
                                    members.texts("requires", submitted_requirements_max, submitted_name_max));
   if (job.name.empty()) job.name = default_job_name(scenarios);
   return {job, spec.json().dump()};
+}
+
+[[noreturn]] void refuse_unchecked(const Settings& settings, const Stopped& stopped) {
+  if (stopped.signal != SIGALRM) {
+    http::refuse(
+        http::Status::unavailable, errors::server_stopped,
+        "the job was not taken, since the server is stopping or the client had ended the connection.");
+  }
+  http::refuse(
+      http::Status::unprocessable, errors::check_timeout,
+      "the job's files were not checked within {:g} s. Split its sweeps over several jobs, or raise the "
+      "server's --check-timeout.",
+      to_seconds(settings.check_timeout));
 }
 
 Response accept_job(Context& context, const CheckedJob& checked) {
@@ -101,9 +122,13 @@ void add_submission_service(Context& context) {
          ReservedBenches reserved;
          for (const auto& [id, reservation] : context.reservations.all()) reserved[id] = reservation.bench;
          return Response{.work = [&context, library, request, reserved]() -> Response::Sequel {
-           return [&context, checked = check_submission(context, *library, request, reserved)] {
-             return accept_job(context, checked);
-           };
+           try {
+             return [&context, checked = check_submission(context, *library, request, reserved)] {
+               return accept_job(context, checked);
+             };
+           } catch (const Stopped& stopped) {
+             refuse_unchecked(context.settings, stopped);
+           }
          }};
        }});
   context.get({.path = "/v1/scenarios",

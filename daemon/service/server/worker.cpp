@@ -14,6 +14,7 @@
 
 #include "daemon/engine/run/run.hpp"
 #include "daemon/service/server/bench_plan.hpp"
+#include "daemon/service/server/job_folder.hpp"
 #include "daemon/service/server/live_feed.hpp"
 #include "daemon/traces/capture.hpp"
 #include "hil_adapters/base/log.hpp"
@@ -41,6 +42,11 @@ Json receive_task() {
   return Json::parse(line);
 }
 
+bool is_orphaned() {
+  pollfd socket{worker_socket, POLLRDHUP, 0};
+  return poll(&socket, 1, 0) > 0;
+}
+
 /// Feeds the daemon. If that has gone, it does the daemon's part: it stops the run, and kills one that hangs.
 void attend(const std::stop_token& done, LiveFeed& feed, StopFlag& stop, const std::atomic<Duration>& grace) {
   std::mutex mutex;
@@ -49,8 +55,7 @@ void attend(const std::stop_token& done, LiveFeed& feed, StopFlag& stop, const s
   std::optional<Instant> orphaned;
   while (!pause.wait_for(lock, done, feed_interval, [&] { return done.stop_requested(); })) {
     feed.flush();
-    pollfd socket{worker_socket, POLLRDHUP, 0};
-    if (!orphaned && poll(&socket, 1, 0) > 0) {
+    if (!orphaned && is_orphaned()) {
       orphaned = steady_now();
       if (stop.signal() == 0) kill(getpid(), SIGTERM);
     }
@@ -129,16 +134,15 @@ void run_task(const engine::Catalogue& catalogue, const Json& task, LiveFeed& fe
     result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop));
     return;
   }
-  logging::info("job {} runs on {} in process {}", task["job"].integer(), file.name(), getpid());
-  if (std::error_code problem; !std::filesystem::create_directories(folder, problem)) {
-    fail(errors::write_failed, "cannot make {}: {}. Check the server's disk.", folder.string(),
-         problem ? problem.message() : "it exists");
-  }
+  JobFolder{folder, task["mark"].text()}.claim();
+  // A job that has not begun is left to the next server.
+  if (is_orphaned()) fail(errors::server_stopped, "the server has gone.");
   const auto capture =
       spec.trace || spec.record ? std::make_unique<traces::Capture>(std::nullopt, stop) : nullptr;
   if (spec.trace) capture->trace(folder);
   if (spec.record) capture->record(folder);
   reports::Recorder recorder(folder);
+  logging::info("job {} runs on {} in process {}", task["job"].integer(), file.name(), getpid());
   recorder.add_observer(feed);
   result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop, capture.get()));
   reports::write_reports(folder);

@@ -1,7 +1,7 @@
 // The process that does one task for the daemon.
 //
 // It inherits a socket and its bench's lock. The task comes as one line of JSON:
-//   {"bench": {"path", "text"}, "order", "folder", "job", "grace_ms"}
+//   {"bench": {"path", "text"}, "order", "folder", "mark", "job", "grace_ms"}
 // "order" is the job's spec. Without a folder nothing is written, which is a health check. Without a spec,
 // the reports are rebuilt from the journal of a run that was killed. Server-sent events go back: `teardown`,
 // those of LiveFeed, and at the end `result`.

@@ -49,6 +49,7 @@ class WorkerProcess final : public Worker, public std::enable_shared_from_this<W
   void stop() override { process_.signal(SIGTERM); }
   void kill() override { process_.signal_group(SIGKILL); }
   pid_t pid() const override { return process_.pid(); }
+  JobUsage usage(const std::filesystem::path& folder) const override { return usage_of(pid(), folder); }
 
   void read() {
     socket_->read([self = shared_from_this()](std::string_view data) {

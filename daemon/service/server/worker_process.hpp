@@ -10,6 +10,7 @@
 #include "daemon/host/http/client.hpp"
 #include "daemon/host/http/network.hpp"
 #include "daemon/service/server/encoding.hpp"
+#include "daemon/service/server/job_limits.hpp"
 
 namespace cellbench::server {
 
@@ -31,6 +32,7 @@ class Worker {
   /// Ends it at once, with whatever it has started.
   virtual void kill() = 0;
   virtual pid_t pid() const = 0;
+  virtual JobUsage usage(const std::filesystem::path& folder) const = 0;
 };
 
 /// Fails with `worker_died`.

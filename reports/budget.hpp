@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "reports/results.hpp"
-
 namespace cellbench::reports {
+
+struct StepResult;
 
 struct BudgetPart {
   std::string_view key;    ///< In JSON and CSV.
@@ -28,16 +28,19 @@ struct TimeBudget {
   std::array<double, budget_parts.size()> parts{};
   double duration = 0;
   double floor = 0;
+  bool known = true;  ///< False with a step that never ended: its time is in `duration`, and in no part.
 
   TimeBudget& operator+=(const TimeBudget& more);
   TimeBudget divided_by(double count) const;
 };
 
 /// The host's computing counts as far as it fits in what the other parts leave, and not at all in virtual
-/// time. All of an unfinished step is `other`.
-TimeBudget budget_of(const StepResult& step, Source source);
+/// time.
+TimeBudget budget_of(const StepResult& step);
 
 /// "air 71 %, protocol waits 13 %, ...", without the parts that are zero.
 std::string describe_shares(const TimeBudget& budget);
+/// "27.20 ms", or "unknown".
+std::string describe_floor(const TimeBudget& budget);
 
 }  // namespace cellbench::reports

@@ -32,11 +32,11 @@ void append_seconds(std::string& out, Duration time) {
   out[point] = '.';
 }
 
-std::string csv_step_row(const RunResult& run, const ScenarioResult& scenario, const StepResult& step) {
+std::string csv_step_row(const ScenarioResult& scenario, const StepResult& step) {
   const StepOutcome& outcome = step.outcome;
   std::string row =
       fmt::format("{},{},{},{},{},", csv_text(scenario.id), csv_text(step.id), to_string(step.verdict),
-                  to_string(run.info.source), describe(Quality{step.unverified, step.untrusted}));
+                  to_string(step.source), describe(Quality{step.unverified, step.untrusted}));
   append_number(row, to_ms(outcome.duration));
   for (const Duration time :
        {outcome.floor, outcome.budget.air, outcome.budget.protocol_wait, outcome.budget.device_wait,
@@ -49,7 +49,7 @@ std::string csv_step_row(const RunResult& run, const ScenarioResult& scenario, c
   row += time ? fmt::format("{},{},", time->figure->value, time->per_sample() ? "sample" : "step") : ",,";
   row += step.error ? csv_text(step.error->code) + ',' + csv_text(step.error->message)
                     : ',' + csv_text(outcome.skip_reason);
-  const TimeBudget budget = budget_of(step, run.info.source);
+  const TimeBudget budget = budget_of(step);
   for (const double part : std::span(budget.parts).last(2)) {
     row += ',';
     if (step.finished) append_number(row, part);
@@ -57,22 +57,42 @@ std::string csv_step_row(const RunResult& run, const ScenarioResult& scenario, c
   return fmt::format("{},{}\n", row, clock_name(outcome.wall_clock));
 }
 
-}  // namespace
+class StepsCsv final : public ReportWriter {
+ public:
+  explicit StepsCsv(const std::filesystem::path& path) : file_(path) { file_.write(steps_header); }
 
-void write_steps_csv(const RunResult& run, const std::filesystem::path& path) {
-  AtomicFile file(path);
-  file.write(steps_header);
-  for (const ScenarioResult& scenario : run.scenarios) {
-    for (const StepResult& step : scenario.steps) file.write(csv_step_row(run, scenario, step));
+  void step_ended(const ScenarioResult& scenario, const StepResult& step) override {
+    file_.write(csv_step_row(scenario, step));
   }
-  file.commit();
-}
+  void finish(const RunResult&) override { file_.commit(); }
 
-void SamplesCsv::run_began(const RunResult& run) {
-  run_ = &run;
-  file_.emplace(path_);
-  file_->write(samples_header);
-}
+ private:
+  AtomicFile file_;
+};
+
+class SamplesCsv final : public ReportWriter {
+ public:
+  explicit SamplesCsv(const std::filesystem::path& path) : file_(path) { file_.write(samples_header); }
+
+  void run_began(const RunResult& run) override { run_ = &run; }
+  void step_began(const ScenarioResult& scenario, const StepResult& step) override;
+  void sample_added(const StepResult& step, const Sample& sample) override;
+  void finish(const RunResult&) override { file_.commit(); }
+
+ private:
+  /// The text on either side of a metric's value.
+  struct Columns {
+    std::string before;
+    std::string after;
+  };
+
+  AtomicFile file_;
+  const RunResult* run_ = nullptr;
+  std::string step_columns_;
+  std::vector<Columns> metric_columns_;
+  std::vector<std::string> origin_columns_;  ///< Each ends a row.
+  std::string row_;
+};
 
 void SamplesCsv::step_began(const ScenarioResult& scenario, const StepResult& step) {
   step_columns_ = csv_text(scenario.id) + ',' + csv_text(step.id) + ',';
@@ -82,8 +102,8 @@ void SamplesCsv::step_began(const ScenarioResult& scenario, const StepResult& st
 void SamplesCsv::sample_added(const StepResult& step, const Sample& sample) {
   while (metric_columns_.size() <= sample.metric) {
     const MetricResult& metric = step.metrics[metric_columns_.size()];
-    metric_columns_.push_back({fmt::format(",{},", csv_text(metric.name)),
-                               fmt::format(",{},{},", csv_text(metric.unit), to_string(run_->info.source))});
+    metric_columns_.push_back(
+        {fmt::format(",{},", csv_text(metric.name)), fmt::format(",{},", csv_text(metric.unit))});
   }
   while (origin_columns_.size() <= sample.origin) {
     const Origin& origin = run_->origins[origin_columns_.size()];
@@ -97,11 +117,23 @@ void SamplesCsv::sample_added(const StepResult& step, const Sample& sample) {
   row_ += columns.before;
   if (std::isfinite(sample.value)) append_number(row_, sample.value);
   row_ += columns.after;
+  row_ += to_string(step.source);
+  row_ += ',';
   row_ += describe(sample.quality);
   row_ += ',';
   row_ += clock_name(step.metrics[sample.metric].traits.wall_clock);
   row_ += origin_columns_[sample.origin];
-  file_->write(row_);
+  file_.write(row_);
+}
+
+}  // namespace
+
+std::unique_ptr<ReportWriter> steps_csv_writer(const std::filesystem::path& path) {
+  return std::make_unique<StepsCsv>(path);
+}
+
+std::unique_ptr<ReportWriter> samples_csv_writer(const std::filesystem::path& path) {
+  return std::make_unique<SamplesCsv>(path);
 }
 
 }  // namespace cellbench::reports

@@ -6,7 +6,7 @@
 namespace cellbench::reports {
 namespace {
 
-constexpr std::array<std::string_view, 4> source_names{"hardware", "virtual", "emulated", "replay"};
+constexpr std::array<std::string_view, 5> source_names{"none", "hardware", "emulated", "virtual", "replay"};
 constexpr std::array<std::string_view, 4> better_names{"by_unit", "lower", "higher", "neither"};
 
 template <typename Enum>

@@ -17,10 +17,11 @@ namespace cellbench::reports {
 /// Names and their values, in the order given.
 using KeyValues = std::vector<std::pair<std::string, std::string>>;
 
-/// Where a run's figures come from. Only `hardware` is a measurement.
-enum class Source { hardware, virtual_bench, emulated, replay };
+/// Where figures come from. Only `hardware` is a measurement, and `none` is a real bench that has used no
+/// device. What draws on several sources has the greatest of them.
+enum class Source { none, hardware, emulated, virtual_bench, replay };
 
-/// "hardware", "virtual", "emulated" or "replay".
+/// "none", "hardware", "emulated", "virtual" or "replay".
 std::string_view to_string(Source source);
 std::optional<Source> parse_source(std::string_view text);
 
@@ -51,12 +52,13 @@ struct Limit {
   /// A value within the limit but beyond one of these passes, and is marked marginal.
   std::optional<double> marginal_min;
   std::optional<double> marginal_max;
+  bool despite_failure = false;  ///< It is also checked after the failure that the step expects.
 };
 
 /// Whether `name` can be a limit's statistic. Percentiles may have decimals, as in p99.9.
 bool is_statistic(std::string_view name);
 
-/// For `StepInfo::expected_failure`: a missed limit, or any error that blames the device.
+/// For `StepInfo::expected_failure`: any error that blames the device. A missed limit is none.
 inline constexpr std::string_view any_failure = "any";
 
 struct StepInfo {
@@ -156,6 +158,8 @@ struct StepOutcome {
   std::string skip_reason;  ///< Not empty: the step did not run.
   bool aborted = false;     ///< The run was stopped during the step.
   bool wall_clock = false;  ///< `duration` is by the host's clock, even on a virtual bench.
+  bool objection =
+      false;  ///< `error` is the bench's objection to the step, which `any_failure` never covers.
 };
 
 struct RunOutcome {

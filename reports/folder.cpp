@@ -8,6 +8,7 @@
 
 #include "reports/html/report_page.hpp"
 #include "reports/journal_file.hpp"
+#include "reports/journal_reader.hpp"
 #include "reports/writers.hpp"
 
 namespace cellbench::reports {
@@ -77,20 +78,31 @@ void prepare_output_folder(const std::filesystem::path& folder, bool overwrite) 
   }
 }
 
+RunResult read_results(const std::filesystem::path& folder, Observer* observer) {
+  const std::filesystem::path path = folder / journal_name;
+  return replay_journal(open_journal(path), path,
+                        observer != nullptr ? std::vector{observer} : std::vector<Observer*>());
+}
+
 RunResult write_reports(const std::filesystem::path& folder) {
-  SamplesCsv samples(folder / "samples.csv");
-  html::ReportPage page(samples);
-  RunResult run = read_results(folder, &page);
-  samples.commit();
-  write_steps_csv(run, folder / "steps.csv");
-  write_junit(run, folder / "junit.xml");
-  write_markdown(run, folder / "summary.md");
-  write_action_benchmark(run, Better::lower, folder / "trend-smaller.json");
-  write_action_benchmark(run, Better::higher, folder / "trend-bigger.json");
-  write_bencher(run, folder / "bencher.json");
-  page.write(run, folder / "report.html");
-  // Last, so that whoever waits for it finds the others.
-  write_report_json(run, folder / "report.json");
+  const std::filesystem::path path = folder / journal_name;
+  const Descriptor journal = open_journal(path);
+  const std::array writers{samples_csv_writer(folder / "samples.csv"), steps_csv_writer(folder / "steps.csv"),
+                           junit_writer(folder / "junit.xml"), markdown_writer(folder / "summary.md"),
+                           action_benchmark_writer(Better::lower, folder / "trend-smaller.json"),
+                           action_benchmark_writer(Better::higher, folder / "trend-bigger.json"),
+                           bencher_writer(folder / "bencher.json"), html::page_writer(folder / "report.html"),
+                           // This one is last, so that whoever waits for it finds the others.
+                           report_json_writer(folder / "report.json")};
+  std::vector<Observer*> observers;
+  observers.reserve(writers.size());
+  for (const auto& writer : writers) observers.push_back(writer.get());
+  RunResult run = replay_journal(journal, path, observers);
+  for (const auto& writer : writers) {
+    // The folder may be another run's by now.
+    if (!is_file_at(journal, path)) throw displaced_error(path);
+    writer->finish(run);
+  }
   return run;
 }
 

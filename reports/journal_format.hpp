@@ -6,7 +6,7 @@
 
 namespace cellbench::reports::journal {
 
-/// Format 2 adds origins to format 1, so one reader serves both.
+/// Format 2 only adds events and members to format 1, so one reader serves both.
 inline constexpr std::uint64_t format_version = 2;
 /// How every version's first line starts. Its number follows.
 inline constexpr std::string_view opening = R"({"cellbench_journal":)";

@@ -1,4 +1,5 @@
-// Reads a journal back into results.
+#include "reports/journal_reader.hpp"
+
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -66,7 +67,8 @@ StepInfo step_in(const Json& event) {
   for (const Json& limit : event.at("limits", Json::Kind::array).items()) {
     const auto bound = [&](const char* key) { return limit.get<std::optional<double>>(key); };
     info.limits.push_back({text_in(limit, "metric"), text_in(limit, "statistic"), bound("min"), bound("max"),
-                           bound("marginal_min"), bound("marginal_max")});
+                           bound("marginal_min"), bound("marginal_max"),
+                           limit.get("despite_failure", false)});
   }
   return info;
 }
@@ -83,7 +85,8 @@ StepOutcome outcome_in(const Json& event) {
           .error = failure_in(event),
           .skip_reason = text_in(event, "skip_reason"),
           .aborted = event.get("aborted", false),
-          .wall_clock = event.get("wall_clock", false)};
+          .wall_clock = event.get("wall_clock", false),
+          .objection = event.get("objection", false)};
 }
 
 void replay_event(const Json& event, Judge& judge) {
@@ -95,6 +98,8 @@ void replay_event(const Json& event, Judge& judge) {
     judge.describe_bench(text_in(event, "key"), text_in(event, "value"));
   } else if (kind == "source") {
     judge.set_source(source_in(event));
+  } else if (kind == "use") {
+    judge.use_source(source_in(event));
   } else if (kind == "scenario") {
     judge.begin_scenario({text_in(event, "name"), text_in(event, "file"), pairs_in(event, "parameters"),
                           pairs_in(event, "sweep"), text_in(event, "skip_reason"),
@@ -110,6 +115,8 @@ void replay_event(const Json& event, Judge& judge) {
     judge.add_origin({text_in(event, "device"), text_in(event, "tag")});
   } else if (kind == "fact") {
     judge.add_fact({text_in(event, "name"), fact_in(event["value"])});
+  } else if (kind == "fact_withdrawn") {
+    judge.withdraw_fact(text_in(event, "name"));
   } else if (kind == "warning") {
     judge.warn(text_in(event, "message"));
   } else if (kind == "step_end") {
@@ -154,12 +161,16 @@ Sample sample_in(std::string_view fields) {
   return sample;
 }
 
+[[noreturn]] void fail_to_read_journal(const std::filesystem::path& path) {
+  const char* reason = std::strerror(errno);
+  fail(errors::bad_journal, "{}: cannot read it: {}. Name the folder that a run wrote with --out.",
+       path.string(), reason);
+}
+
 class JournalReader {
  public:
-  JournalReader(std::filesystem::path path, Judge& judge)
-      : path_(std::move(path)), file_(open(path_.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)), judge_(judge) {
-    if (!file_) fail_to_read();
-  }
+  JournalReader(const Descriptor& file, std::filesystem::path path, Judge& judge)
+      : path_(std::move(path)), file_(file), judge_(judge) {}
 
   /// Replays every whole line, and returns the number of bytes after the last.
   std::uint64_t replay() {
@@ -169,19 +180,13 @@ class JournalReader {
       const ssize_t count = read(file_.get(), chunk.data(), chunk.size());
       if (count == 0) return partial_size_;
       if (count > 0) split(std::string_view(chunk).substr(0, static_cast<std::size_t>(count)));
-      if (count < 0 && errno != EINTR) fail_to_read();
+      if (count < 0 && errno != EINTR) fail_to_read_journal(path_);
     }
   }
 
   std::uint64_t whole_lines() const { return line_number_ - 1; }
 
  private:
-  [[noreturn]] void fail_to_read() const {
-    const char* reason = std::strerror(errno);
-    fail(errors::bad_journal, "{}: cannot read it: {}. Name the folder that a run wrote with --out.",
-         path_.string(), reason);
-  }
-
   [[noreturn]] void refuse(std::string_view reason) const {
     if (reason.ends_with('.')) reason.remove_suffix(1);
     const std::string rescue =
@@ -259,7 +264,7 @@ class JournalReader {
   }
 
   std::filesystem::path path_;
-  Descriptor file_;
+  const Descriptor& file_;
   Judge& judge_;
   journal::Checksum checksum_;
   std::uint64_t line_number_ = 1;
@@ -269,11 +274,17 @@ class JournalReader {
 
 }  // namespace
 
-RunResult read_results(const std::filesystem::path& folder, Observer* observer) {
-  const std::filesystem::path path = folder / journal_name;
+Descriptor open_journal(const std::filesystem::path& path) {
+  Descriptor file(open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+  if (!file) fail_to_read_journal(path);
+  return file;
+}
+
+RunResult replay_journal(const Descriptor& file, const std::filesystem::path& path,
+                         const std::vector<Observer*>& observers) {
   Judge judge;
-  if (observer != nullptr) judge.add_observer(*observer);
-  JournalReader reader(path, judge);
+  for (Observer* observer : observers) judge.add_observer(*observer);
+  JournalReader reader(file, path, judge);
   const std::uint64_t torn_bytes = reader.replay();
   if (!judge.began()) {
     fail(errors::bad_journal,

@@ -23,7 +23,8 @@ void journal_failure(JsonWriter& json, const std::optional<Failure>& failure) {
 void journal_limit(JsonWriter& json, const Limit& limit) {
   json.begin_object().add("metric", limit.metric).add_if_set("statistic", limit.statistic);
   json.add_if_set("min", limit.min).add_if_set("max", limit.max);
-  json.add_if_set("marginal_min", limit.marginal_min).add_if_set("marginal_max", limit.marginal_max).end();
+  json.add_if_set("marginal_min", limit.marginal_min).add_if_set("marginal_max", limit.marginal_max);
+  json.add_if_set("despite_failure", limit.despite_failure).end();
 }
 
 }  // namespace
@@ -60,8 +61,8 @@ void JournalWriter::describe_bench(const std::string& key, const std::string& va
   write_event(event_named("bench").add("key", key).add("value", value));
 }
 
-void JournalWriter::set_source(Source source) {
-  write_event(event_named("source").add("source", to_string(source)));
+void JournalWriter::use_source(Source source) {
+  write_event(event_named("use").add("source", to_string(source)));
 }
 
 void JournalWriter::begin_scenario(const ScenarioInfo& info) {
@@ -125,6 +126,10 @@ void JournalWriter::add_fact(const Fact& fact) {
   write_event(event_named("fact").add("name", fact.name).add("value", fact.value));
 }
 
+void JournalWriter::withdraw_fact(const std::string& name) {
+  write_event(event_named("fact_withdrawn").add("name", name));
+}
+
 void JournalWriter::warn(const std::string& message) {
   write_event(event_named("warning").add("message", message));
 }
@@ -139,6 +144,7 @@ void JournalWriter::end_step(const StepOutcome& outcome) {
   json.add("usb_round_trips", outcome.usb_round_trips).add("exchanges", outcome.exchanges);
   json.add_if_set("untrusted", outcome.untrusted).add_if_set("wall_clock", outcome.wall_clock);
   json.add_if_set("aborted", outcome.aborted).add_if_set("skip_reason", outcome.skip_reason);
+  json.add_if_set("objection", outcome.objection);
   journal_failure(json, outcome.error);
   write_event(json);
 }

@@ -19,13 +19,14 @@ class JournalWriter {
 
   void begin_run(const RunInfo& info);
   void describe_bench(const std::string& key, const std::string& value);
-  void set_source(Source source);
+  void use_source(Source source);
   void begin_scenario(const ScenarioInfo& info);
   void begin_step(const StepInfo& info);
   void declare_metric(const std::string& name, const std::string& unit, const MetricTraits& traits);
   void add_origin(const Origin& origin);
   void add_sample(const Sample& sample);
   void add_fact(const Fact& fact);
+  void withdraw_fact(const std::string& name);
   void warn(const std::string& message);
   void end_step(const StepOutcome& outcome);
   void end_scenario(const std::optional<Failure>& error);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <csignal>
+#include <utility>
 
 #include "reports/text.hpp"
 
@@ -13,10 +14,6 @@ constexpr int signal_status_base = 128;
 
 Failure failure_with(ErrorCode code, std::string message) {
   return {std::string(code.name), std::move(message), code.blame};
-}
-
-Verdict verdict_of(const Failure& failure) {
-  return failure.blame == Blame::device ? Verdict::fail : Verdict::error;
 }
 
 std::string name_with_sweep(const std::string& name, const KeyValues& sweep) {
@@ -35,15 +32,12 @@ std::optional<Failure> missed_limits(const StepResult& step) {
   return failure_with(errors::limit_missed, message);
 }
 
-void apply_expected_failure(StepResult& step) {
+bool failed_as_expected(const StepResult& step) {
+  const std::optional<Failure>& error = step.outcome.error;
   const std::string& wanted = step.info.expected_failure;
-  if (wanted.empty()) return;
-  if (!step.error) {
-    step.error = failure_with(errors::unexpected_pass,
-                              fmt::format("the step passed, but a failure ({}) was expected", wanted));
-  } else if (wanted == any_failure ? step.error->blame == Blame::device : step.error->code == wanted) {
-    step.expected = std::exchange(step.error, std::nullopt);
-  }
+  if (!error || wanted.empty()) return false;
+  return wanted == any_failure ? error->blame == Blame::device && !step.outcome.objection
+                               : error->code == wanted;
 }
 
 /// The one value that a step's outcome gives the metric `name`, and its unit.
@@ -72,6 +66,7 @@ void Judge::expect(Phase first, Phase last, std::string_view event) const {
 void Judge::begin_run(const RunInfo& info) {
   expect(Phase::before, Phase::before, "the start of a run");
   run_.info = info;
+  run_.simulated_time = info.source == Source::virtual_bench;
   phase_ = Phase::run;
   for (Observer* observer : observers_) observer->run_began(run_);
 }
@@ -91,9 +86,22 @@ void Judge::set_source(Source source) {
   run_.info.source = source;
 }
 
+bool Judge::use_source(Source source) {
+  if (phase_ != Phase::step || !step_sources_.insert(source).second) return false;
+  step().source = *step_sources_.rbegin();
+  scenario().source =
+      std::exchange(scenario_used_source_, true) ? std::max(scenario().source, source) : source;
+  run_.sources.insert(source);
+  run_.info.source = std::max(run_.info.source, source);
+  return true;
+}
+
 void Judge::begin_scenario(const ScenarioInfo& info) {
   expect(Phase::run, Phase::run, "the start of a scenario");
   run_.scenarios.push_back({.info = info, .id = scenario_ids_.claim(name_with_sweep(info.name, info.sweep))});
+  scenario().source = run_.info.source;
+  scenario_used_source_ = false;
+  keeper_.begin_scenario(run_);
   step_ids_ = {};
   phase_ = Phase::scenario;
   for (Observer* observer : observers_) observer->scenario_began(scenario());
@@ -106,7 +114,12 @@ void Judge::begin_step(const StepInfo& info) {
     fail(errors::internal_error, "'{}' is no statistic", printable(limit.statistic));
   }
   const std::string& name = info.label.empty() ? info.name : info.label;
-  scenario().steps.push_back({.info = info, .id = step_ids_.claim(name_with_sweep(name, info.sweep))});
+  drop_unkept_step();
+  scenario().steps.push_back({.info = info,
+                              .id = step_ids_.claim(name_with_sweep(name, info.sweep)),
+                              .source = run_.info.source,
+                              .simulated_time = run_.simulated_time});
+  step_sources_.clear();
   last_sample_time_ = info.start;
   phase_ = Phase::step;
   for (Observer* observer : observers_) observer->step_began(scenario(), step());
@@ -144,10 +157,14 @@ void Judge::add_sample(const Sample& sample) {
 }
 
 void Judge::add_fact(const Fact& fact) {
-  expect(Phase::step, Phase::step, "a fact");
-  std::erase_if(step().facts, [&](const Fact& earlier) { return earlier.name == fact.name; });
+  withdraw_fact(fact.name);
   step().facts.push_back(fact);
   for (Observer* observer : observers_) observer->fact_added(step(), fact);
+}
+
+void Judge::withdraw_fact(const std::string& name) {
+  expect(Phase::step, Phase::step, "a fact");
+  std::erase_if(step().facts, [&](const Fact& earlier) { return earlier.name == name; });
 }
 
 void Judge::warn(const std::string& message) {
@@ -176,6 +193,24 @@ LimitResult Judge::check(const Limit& limit) {
   return check_limit(limit, metric, values);
 }
 
+void Judge::judge_step() {
+  StepResult& open = step();
+  if (failed_as_expected(open)) open.expected = std::exchange(open.error, std::nullopt);
+  if (open.error) return;
+  for (const Limit& limit : open.info.limits) {
+    if (!open.expected || limit.despite_failure) open.limits.push_back(check(limit));
+  }
+  open.error = missed_limits(open);
+  const std::string& wanted = open.info.expected_failure;
+  if (wanted.empty() || open.expected) return;
+  if (!open.error) {
+    open.error = failure_with(errors::unexpected_pass,
+                              fmt::format("the step passed, but a failure ({}) was expected", wanted));
+  } else if (wanted == errors::limit_missed.name) {
+    open.expected = std::exchange(open.error, std::nullopt);
+  }
+}
+
 Verdict Judge::end_step(const StepOutcome& outcome) {
   expect(Phase::step, Phase::step, "the end of a step");
   StepResult& open = step();
@@ -187,11 +222,7 @@ Verdict Judge::end_step(const StepOutcome& outcome) {
   } else if (!outcome.error && !outcome.skip_reason.empty()) {
     open.verdict = Verdict::skipped;
   } else {
-    if (!outcome.error) {
-      for (const Limit& limit : open.info.limits) open.limits.push_back(check(limit));
-      open.error = missed_limits(open);
-    }
-    apply_expected_failure(open);
+    judge_step();
     open.verdict = open.error ? verdict_of(*open.error) : Verdict::pass;
     if (open.error) worst_blame_ = std::max(worst_blame_, static_cast<int>(open.error->blame));
   }
@@ -217,11 +248,30 @@ void Judge::close_step() {
   }
   for (const LimitResult& limit : open.limits) open.marginal = open.marginal || limit.marginal;
   values_.clear();
-  scenario().duration += open.outcome.duration;
-  scenario().untrusted = scenario().untrusted || open.untrusted;
-  run_.untrusted = run_.untrusted || open.untrusted;
+  count_step();
   phase_ = Phase::scenario;
   for (Observer* observer : observers_) observer->step_ended(scenario(), open);
+}
+
+void Judge::count_step() {
+  const StepResult& ended = step();
+  scenario().tally.add(ended.verdict);
+  scenario().duration += ended.outcome.duration;
+  scenario().untrusted = scenario().untrusted || ended.untrusted;
+  run_.tally.add(ended.verdict);
+  run_.step_warnings += ended.warnings.size();
+  for (const LimitResult& limit : ended.limits) run_.step_warnings += limit.marginal ? 1 : 0;
+  run_.host_ms += to_ms(ended.outcome.host);
+  run_.untrusted = run_.untrusted || ended.untrusted;
+  run_.unverified = run_.unverified || ended.unverified;
+  run_.wall_clock = run_.wall_clock || ended.outcome.wall_clock;
+  for (const MetricResult& metric : ended.metrics)
+    run_.wall_clock = run_.wall_clock || metric.traits.wall_clock;
+  keeps_last_step_ = keeper_.add(run_, ended);
+}
+
+void Judge::drop_unkept_step() {
+  if (!std::exchange(keeps_last_step_, true)) scenario().steps.pop_back();
 }
 
 Verdict Judge::end_scenario(const std::optional<Failure>& error) {
@@ -236,9 +286,11 @@ void Judge::close_scenario(bool aborted) {
   if (phase_ == Phase::step) abort_step();
   ScenarioResult& open = scenario();
   open.verdict = aborted ? Verdict::aborted : open.error ? verdict_of(*open.error) : Verdict::skipped;
-  for (const StepResult& done : open.steps) open.verdict = std::max(open.verdict, done.verdict);
+  open.verdict = std::max(open.verdict, open.tally.worst());
+  drop_unkept_step();
   phase_ = Phase::run;
   for (Observer* observer : observers_) observer->scenario_ended(open);
+  keeper_.trim(open);
 }
 
 void Judge::end_run(const RunOutcome& outcome) {
@@ -251,6 +303,20 @@ void Judge::end_run(const RunOutcome& outcome) {
 void Judge::abandon_run() {
   expect(Phase::run, Phase::step, "the end of a run");
   close_run();
+}
+
+void Judge::fail_ended_run(const Failure& failure) {
+  expect(Phase::after, Phase::after, "a late failure");
+  if (run_.verdict >= Verdict::error) return;
+  run_.error = failure;
+  settle_exit_status(std::max(run_.exit_status, static_cast<int>(failure.blame)));
+}
+
+void Judge::settle_exit_status(int status) {
+  run_.exit_status = status;
+  run_.verdict = status == 0                                 ? Verdict::pass
+                 : status == static_cast<int>(Blame::device) ? Verdict::fail
+                                                             : Verdict::error;
 }
 
 void Judge::close_run() {
@@ -268,10 +334,7 @@ void Judge::close_run() {
       run_.error = failure_with(errors::nothing_ran,
                                 "no step ran, so the run has not passed. Check why scenarios were skipped.");
     }
-    run_.exit_status = std::max(worst_blame_, run_.error ? static_cast<int>(run_.error->blame) : 0);
-    run_.verdict = run_.exit_status == 0                                 ? Verdict::pass
-                   : run_.exit_status == static_cast<int>(Blame::device) ? Verdict::fail
-                                                                         : Verdict::error;
+    settle_exit_status(std::max(worst_blame_, run_.error ? static_cast<int>(run_.error->blame) : 0));
   }
   phase_ = Phase::after;
   for (Observer* observer : observers_) observer->run_ended(run_);

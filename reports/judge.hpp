@@ -1,11 +1,13 @@
 #pragma once
 
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
 #include "reports/results.hpp"
 #include "reports/statistics.hpp"
+#include "reports/step_keeper.hpp"
 #include "reports/unique_names.hpp"
 
 namespace cellbench::reports {
@@ -19,13 +21,17 @@ class Judge {
 
   void begin_run(const RunInfo& info);
   void describe_bench(const std::string& key, const std::string& value);
+  /// Only released journals hold this event.
   void set_source(Source source);
+  /// Returns false, and changes nothing, outside a step or if the step has used that source already.
+  bool use_source(Source source);
   void begin_scenario(const ScenarioInfo& info);
   void begin_step(const StepInfo& info);
   MetricId declare_metric(const std::string& name, const std::string& unit, const MetricTraits& traits);
   OriginId add_origin(const Origin& origin);
   void add_sample(const Sample& sample);
   void add_fact(const Fact& fact);
+  void withdraw_fact(const std::string& name);
   void warn(const std::string& message);
   void progress(std::uint64_t done, std::uint64_t total);
   Verdict end_step(const StepOutcome& outcome);
@@ -33,6 +39,8 @@ class Judge {
   void end_run(const RunOutcome& outcome);
   /// Ends a run whose journal stops short.
   void abandon_run();
+  /// Takes a failure that came after the run's end.
+  void fail_ended_run(const Failure& failure);
 
   bool began() const { return phase_ != Phase::before; }
   bool ended() const { return phase_ == Phase::after; }
@@ -46,8 +54,12 @@ class Judge {
   ScenarioResult& scenario() { return run_.scenarios.back(); }
   StepResult& step() { return scenario().steps.back(); }
   LimitResult check(const Limit& limit);
+  void judge_step();
   void abort_step();
   void close_step();
+  void count_step();
+  void drop_unkept_step();
+  void settle_exit_status(int status);
   void close_scenario(bool aborted);
   void close_run();
 
@@ -56,6 +68,10 @@ class Judge {
   std::vector<Observer*> observers_;
   UniqueNames scenario_ids_;
   UniqueNames step_ids_;
+  StepKeeper keeper_;
+  bool keeps_last_step_ = true;
+  std::set<Source> step_sources_;  ///< Those that the open step has used.
+  bool scenario_used_source_ = false;
   std::vector<Distribution> values_;  ///< Of the open step's metrics.
   Duration last_sample_time_{};
   int worst_blame_ = 0;

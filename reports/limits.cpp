@@ -51,6 +51,8 @@ LimitResult check_limit(const Limit& limit, const MetricResult& metric, Distribu
                         metric.invalid + values.size());
   } else if (values.size() == 0) {
     found = "has no samples";
+  } else if (limit.statistic == "stddev" && values.size() < 2) {
+    found = "has too few samples for the statistic: 1, where it needs 2";
   } else {
     const double low = values.statistic(each ? "min" : limit.statistic).value();
     const double high = each ? values.statistic("max").value() : low;

@@ -12,30 +12,30 @@ namespace {
 
 /// A GitHub comment holds 65,536 characters. Tables stop here, to leave room for the sources.
 constexpr std::size_t markdown_bytes_max = 56000;
-constexpr std::size_t markdown_notes_max = 20;
 constexpr std::size_t markdown_text_bytes_max = 400;
 
 std::string markdown_cell(const std::string& text) {
   return markdown_text(shortened(text, markdown_text_bytes_max));
 }
 
-std::string markdown_notes(std::string_view heading, const std::vector<Note>& notes) {
-  if (notes.empty()) return "";
+std::string markdown_notes(std::string_view heading, const std::vector<Note>& notes, std::uint64_t count) {
+  if (count == 0) return "";
   std::string text = fmt::format("\n### {}\n\n", heading);
-  for (std::size_t i = 0; i < std::min(notes.size(), markdown_notes_max); ++i) {
+  const std::size_t shown = std::min(notes.size(), listed_notes_max);
+  for (std::size_t i = 0; i < shown; ++i) {
     std::string message = notes[i].message;
     std::replace(message.begin(), message.end(), '\n', ' ');
     text += fmt::format("- In {}: {}\n", markdown_cell(notes[i].place), markdown_cell(message));
   }
-  if (notes.size() > markdown_notes_max)
-    text += fmt::format("- and {} more in report.json\n", notes.size() - markdown_notes_max);
+  if (count > shown) text += fmt::format("- and {} more in {}\n", count - shown, file_with_all(notes, count));
   return text;
 }
 
 std::string markdown_row(const Row& row, Bibliography& bibliography) {
-  std::string text = fmt::format("| {}{} | {}{} | {:.2f} | {:.2f} |", markdown_cell(row.title),
-                                 wall_clock_mark(row.wall_clock), to_string(row.verdict),
-                                 row.marginal ? ", marginal" : "", row.budget.duration, row.budget.floor);
+  std::string text =
+      fmt::format("| {}{} | {}{} | {:.2f} | {} |", markdown_cell(row.title), row.marks,
+                  to_string(row.verdict), row.marginal ? ", marginal" : "", row.budget.duration,
+                  row.budget.known ? fmt::format("{:.2f}", row.budget.floor) : "unknown");
   for (const double part : row.budget.parts) text += part == 0 ? " |" : fmt::format(" {:.2f} |", part);
   std::string published;
   for (const Reference& reference :
@@ -71,24 +71,38 @@ void add_markdown_section(std::string& out, const Section& section, Bibliography
   }
 }
 
-}  // namespace
-
 void write_markdown(const RunResult& run, const std::filesystem::path& path) {
   const Outline outline(run);
   std::string out =
       fmt::format("## cellbench: {}\n\n{}. **Source: {}**, seed {}. {}\n", to_string(run.verdict),
-                  outline.tally, to_string(run.info.source), run.info.seed, source_notice(run.info.source));
+                  outline.tally, to_string(run.info.source), run.info.seed, source_notice(run));
   for (const std::string_view notice : outline.notices) out += fmt::format("\n> {}\n", notice);
-  out += markdown_notes("Failures", outline.failures) + markdown_notes("Warnings", outline.warnings);
+  out += markdown_notes("Failures", outline.failures, outline.failure_count) +
+         markdown_notes("Warnings", outline.warnings, outline.warning_count);
   Bibliography bibliography;
   for (const Section& section : outline.sections) {
     if (out.size() < markdown_bytes_max) add_markdown_section(out, section, bibliography);
   }
-  if (out.size() >= markdown_bytes_max) out += "\nCut short: report.json has the rest.\n";
+  if (out.size() >= markdown_bytes_max) out += "\nCut short: steps.csv has the rest.\n";
   const std::vector<std::string> cited = bibliography.entries();
   if (!cited.empty()) out += fmt::format("\n{}\n\n", published_notice);
   for (const std::string& entry : cited) out += fmt::format("- {}\n", entry);
   write_file(path, out);
+}
+
+class MarkdownReport final : public ReportWriter {
+ public:
+  explicit MarkdownReport(std::filesystem::path path) : path_(std::move(path)) {}
+  void finish(const RunResult& run) override { write_markdown(run, path_); }
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace
+
+std::unique_ptr<ReportWriter> markdown_writer(const std::filesystem::path& path) {
+  return std::make_unique<MarkdownReport>(path);
 }
 
 }  // namespace cellbench::reports

@@ -1,122 +1,155 @@
 #include "reports/outline.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <map>
+#include <set>
+#include <tuple>
 
 #include "hil_adapters/base/ranges.hpp"
+#include "reports/step_keeper.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
 
 namespace cellbench::reports {
 namespace {
 
-/// Past this many steps, a scenario or a sweep of it gets one row for each title.
+/// Past this many steps, a scenario or a sweep of it gets one row for each title and verdict.
 constexpr std::size_t unfolded_steps_max = 24;
 
-Section section_of(std::vector<const ScenarioResult*> scenarios, bool folded, Source source) {
-  const ScenarioResult& first = *scenarios.front();
-  Section section{.title = scenarios.size() == 1
+constexpr std::size_t shown_id_bytes_max = 300;
+
+/// A long label is cut, but not the sweep values and the number that follow it.
+std::string shown_id(const StepResult& step) {
+  const std::string title = valid_utf8(step.title());
+  return shortened(title, shown_id_bytes_max) +
+         shortened(step.id.substr(std::min(title.size(), step.id.size())), shown_id_bytes_max);
+}
+
+Row row_of(const StepResult& step) {
+  Row row;
+  row.add(step);
+  row.step = &step;
+  row.title = shown_id(step);
+  return row;
+}
+
+/// The rows of one title stand together.
+std::vector<Row> folded_rows(const std::vector<const ScenarioResult*>& points) {
+  std::map<std::tuple<std::string, Verdict, Source>, const StepResult*> kept;
+  for (const ScenarioResult* point : points) {
+    for (const StepResult& step : point->steps)
+      kept.try_emplace({group_title(step), step.verdict, step.source}, &step);
+  }
+  std::map<std::string_view, std::size_t> places;
+  std::multimap<std::size_t, const StepGroup*> ordered;
+  for (const StepGroup& group : points.front()->groups)
+    ordered.emplace(places.try_emplace(group.title, places.size()).first->second, &group);
+  std::vector<Row> rows;
+  for (const auto& [place, group] : ordered) {
+    const auto lone =
+        group->count == 1 ? kept.find({group->title, group->verdict, group->source}) : kept.end();
+    rows.push_back(lone != kept.end() ? row_of(*lone->second) : Row{*group});
+    if (group->count > 1) rows.back().title += fmt::format(" × {}", group->count);
+  }
+  return rows;
+}
+
+Section section_of(std::vector<const ScenarioResult*> points, std::vector<Row> rows, const RunResult& run) {
+  Tally verdicts;
+  for (const ScenarioResult* point : points) verdicts.add(point->verdict);
+  const ScenarioResult& first = *points.front();
+  const std::uint64_t skipped = verdicts.of(Verdict::skipped);
+  Section section{.title = points.size() == 1
                                ? first.id
-                               : fmt::format("{} ({} points)", first.info.name, scenarios.size())};
-  std::map<std::string_view, std::size_t> row_of;
-  for (const ScenarioResult* scenario : scenarios) {
-    section.verdict = std::max(section.verdict, scenario->verdict);
-    for (const StepResult& step : scenario->steps) {
-      const auto [entry, is_new] = row_of.try_emplace(folded ? step.title() : step.id, section.rows.size());
-      Row& row = is_new ? section.rows.emplace_back() : section.rows[entry->second];
-      row.steps.push_back(&step);
-      row.verdict = std::max(row.verdict, step.verdict);
-      row.tally.add(step.verdict);
-      row.budget += budget_of(step, source);
-      row.wall_clock = row.wall_clock || step.outcome.wall_clock;
-      row.untrusted = row.untrusted || step.untrusted;
-      row.marginal = row.marginal || step.marginal;
-    }
-  }
+                               : fmt::format("{} ({} points{})", first.info.name, points.size(),
+                                             skipped > 0 ? fmt::format(", {} skipped", skipped) : ""),
+                  .scenarios = std::move(points),
+                  .verdict = verdicts.worst(),
+                  .rows = std::move(rows)};
   for (Row& row : section.rows) {
-    const StepResult& step = *row.steps.front();
-    row.title = row.only() != nullptr ? step.id : fmt::format("{} × {}", step.title(), row.steps.size());
     section.budget += row.budget;
+    if (run.mixes_sources() && row.verdict != Verdict::skipped)
+      row.marks = fmt::format(" ({})", to_string(row.source));
+    row.marks += wall_clock_mark(row.wall_clock);
   }
-  section.scenarios = std::move(scenarios);
   return section;
 }
 
 std::vector<Section> sections_of(const RunResult& run) {
   std::vector<Section> sections;
   for (auto next = run.scenarios.begin(); next != run.scenarios.end();) {
-    const ScenarioInfo& info = next->info;
+    const ScenarioResult& first = *next;
     std::vector<const ScenarioResult*> points;
-    std::size_t steps = 0;
-    for (; next != run.scenarios.end() && next->info.name == info.name && next->info.file == info.file;
-         ++next) {
+    std::uint64_t steps = 0;
+    bool all_kept = true;
+    for (; next != run.scenarios.end() && next->is_like(first); ++next) {
       points.push_back(&*next);
-      steps += std::max<std::size_t>(next->steps.size(), 1);
+      steps += std::max<std::uint64_t>(next->tally.total(), 1);
+      all_kept = all_kept && next->steps.size() == next->tally.total();
     }
-    if (steps > unfolded_steps_max) {
-      sections.push_back(section_of(std::move(points), true, run.info.source));
+    if (steps > unfolded_steps_max || !all_kept) {
+      sections.push_back(section_of(points, folded_rows(points), run));
       continue;
     }
     for (const ScenarioResult* point : points)
-      sections.push_back(section_of({point}, false, run.info.source));
+      sections.push_back(section_of({point}, mapped(point->steps, row_of), run));
   }
   return sections;
+}
+
+Note failure_note(std::string place, const Failure& failure, const StepResult* step = nullptr) {
+  return {std::move(place), describe(failure), step, failure.code};
 }
 
 void collect_notes(const ScenarioResult& scenario, Outline& outline) {
   for (const StepResult& step : scenario.steps) {
     const std::string place = scenario.id + " / " + step.id;
-    if (step.error) outline.failures.push_back({place, describe(*step.error), &step});
+    if (step.error) outline.failures.push_back(failure_note(place, *step.error, &step));
     for (const std::string& warning : step.warnings) outline.warnings.push_back({place, warning, &step});
     for (const LimitResult& limit : step.limits) {
       if (limit.marginal) outline.warnings.push_back({place, limit.message, &step});
     }
   }
-  if (scenario.error) outline.failures.push_back({scenario.id, describe(*scenario.error)});
+  if (scenario.error) outline.failures.push_back(failure_note(scenario.id, *scenario.error));
   for (const std::string& warning : scenario.warnings) outline.warnings.push_back({scenario.id, warning});
+  outline.failure_count += scenario.error ? 1 : 0;
+  outline.warning_count += scenario.warnings.size();
+}
+
+/// Many failures of one kind must not push the only one of another off a list.
+void put_each_code_first(std::vector<Note>& failures) {
+  std::set<std::string_view> codes;
+  std::vector<Note> firsts;
+  std::vector<Note> others;
+  for (Note& note : failures) (codes.insert(note.code).second ? firsts : others).push_back(std::move(note));
+  std::ranges::move(others, std::back_inserter(firsts));
+  failures = std::move(firsts);
 }
 
 }  // namespace
 
-std::string Tally::describe(std::string_view noun) const {
-  constexpr std::array<std::string_view, 5> outcomes{"skipped", "passed", "failed", "in error", "aborted"};
-  std::string text;
-  for (const Verdict verdict :
-       {Verdict::pass, Verdict::fail, Verdict::error, Verdict::aborted, Verdict::skipped}) {
-    const auto index = static_cast<std::size_t>(verdict);
-    const std::uint64_t count = counts.at(index);
-    if (count == 0) continue;
-    text += text.empty() ? fmt::format("{} {}{} {}", count, noun, count == 1 ? "" : "s", outcomes.at(index))
-                         : fmt::format(", {} {}", count, outcomes.at(index));
-  }
-  return text;
-}
-
-Outline::Outline(const RunResult& run) : sections(sections_of(run)) {
-  Tally steps;
+Outline::Outline(const RunResult& run)
+    : sections(sections_of(run)),
+      failure_count(run.tally.of(Verdict::fail) + run.tally.of(Verdict::error) +
+                    run.tally.of(Verdict::aborted) + (run.error ? 1 : 0)),
+      warning_count(run.step_warnings + run.warnings.size()),
+      tally(run.tally.describe("step")),
+      host_ms(run.host_ms) {
   Tally skipped_scenarios;
-  bool unverified = false;
-  bool wall_clock = false;
   for (const ScenarioResult& scenario : run.scenarios) {
     collect_notes(scenario, *this);
     if (scenario.verdict == Verdict::skipped) skipped_scenarios.add(Verdict::skipped);
-    for (const StepResult& step : scenario.steps) {
-      steps.add(step.verdict);
-      host_ms += to_ms(step.outcome.host);
-      unverified = unverified || step.unverified;
-      wall_clock = wall_clock || step.outcome.wall_clock;
-      for (const MetricResult& metric : step.metrics) wall_clock = wall_clock || metric.traits.wall_clock;
-    }
   }
-  if (run.error) failures.push_back({"run", describe(*run.error)});
+  if (run.error) failures.push_back(failure_note("run", *run.error));
+  if (failures.size() > listed_notes_max) put_each_code_first(failures);
   for (const std::string& warning : run.warnings) warnings.push_back({"run", warning});
   for (const Section& section : sections) budget += section.budget;
-  tally = steps.describe("step");
   if (tally.empty()) tally = "no step ran";
   if (const std::string skipped = skipped_scenarios.describe("scenario"); !skipped.empty())
     tally += "; " + skipped;
-  if (wall_clock) notices.push_back(wall_clock_notice);
-  if (unverified) notices.push_back(unverified_notice);
+  if (run.wall_clock) notices.push_back(wall_clock_notice);
+  if (run.unverified) notices.push_back(unverified_notice);
   if (run.untrusted) notices.push_back(untrusted_notice);
 }
 
@@ -124,22 +157,12 @@ std::vector<std::string> describe_metrics(const Row& row) {
   if (const StepResult* step = row.only())
     return mapped(step->metrics, [](const MetricResult& metric) { return describe(metric); });
   std::vector<std::string> lines;
-  std::map<std::string_view, std::pair<const MetricResult*, const MetricResult*>> extremes;
-  for (const StepResult* step : row.steps) {
-    for (const MetricResult& metric : step->metrics) {
-      if (metric.summary.n == 0) continue;
-      auto& [low, high] = extremes.try_emplace(metric.name, &metric, &metric).first->second;
-      if (metric.summary.median < low->summary.median) low = &metric;
-      if (metric.summary.median > high->summary.median) high = &metric;
-    }
-  }
-  for (const auto& [name, range] : extremes) {
-    const std::string low = rounded(range.first->summary.median);
-    const std::string high = rounded(range.second->summary.median);
-    lines.push_back(
-        fmt::format("{}: medians {}{}", name,
-                    with_unit(low == high ? low : fmt::format("{} to {}", low, high), range.first->unit),
-                    wall_clock_mark(range.first->traits.wall_clock)));
+  for (const auto& [name, range] : row.medians) {
+    const std::string low = rounded(range.low);
+    const std::string high = rounded(range.high);
+    lines.push_back(fmt::format("{}: medians {}{}", name,
+                                with_unit(low == high ? low : fmt::format("{} to {}", low, high), range.unit),
+                                wall_clock_mark(range.wall_clock)));
   }
   return lines;
 }

@@ -1,7 +1,7 @@
 // A run as people read it: long sweeps and repeats folded, and what went wrong gathered in one place.
 #pragma once
 
-#include <array>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -10,28 +10,14 @@
 
 namespace cellbench::reports {
 
-/// How many steps or scenarios had each verdict.
-struct Tally {
-  std::array<std::uint64_t, 5> counts{};
+/// One step, or all those of one title, verdict and source.
+struct Row : StepGroup {
+  const StepResult* step = nullptr;
+  /// What follows the title: " (virtual)" in a run that mixes sources, and " (wall clock)".
+  std::string marks;
 
-  void add(Verdict verdict) { ++counts.at(static_cast<std::size_t>(verdict)); }
-  /// For the noun "step": "7 steps passed, 1 failed". Empty if nothing was added.
-  std::string describe(std::string_view noun) const;
-};
-
-/// One step, or all those of one title.
-struct Row {
-  std::string title;
-  std::vector<const StepResult*> steps;
-  Verdict verdict = Verdict::skipped;
-  Tally tally;
-  TimeBudget budget;  ///< Their sum.
-  bool wall_clock = false;
-  bool untrusted = false;
-  bool marginal = false;
-
-  /// Null if the row stands for several.
-  const StepResult* only() const { return steps.size() == 1 ? steps.front() : nullptr; }
+  /// Null if the row stands for several, or the results have not kept its step.
+  const StepResult* only() const { return step; }
 };
 
 /// One scenario, or all the points of its sweep.
@@ -43,10 +29,14 @@ struct Section {
   TimeBudget budget;
 };
 
+/// Every report has room for this many notes of a kind.
+inline constexpr std::size_t listed_notes_max = 20;
+
 struct Note {
   std::string place;
   std::string message;
   const StepResult* step = nullptr;
+  std::string_view code;  ///< A failure's.
 };
 
 /// Points into the run, which must outlive it. Its text is not yet escaped for any format.
@@ -54,13 +44,22 @@ struct Outline {
   explicit Outline(const RunResult& run);
 
   std::vector<Section> sections;
-  std::vector<Note> failures;
-  std::vector<Note> warnings;             ///< With the marginal limits.
+  std::vector<Note> failures;  ///< Of a long list, the first with each code come first.
+  std::vector<Note> warnings;  ///< With the marginal limits.
+  /// These count the steps too that the results have not kept, and which the two lists therefore lack.
+  std::uint64_t failure_count = 0;
+  std::uint64_t warning_count = 0;
   std::string tally;                      ///< "7 steps passed, 1 failed; 2 scenarios skipped".
   std::vector<std::string_view> notices;  ///< What to know before trusting the figures, beyond the source.
   TimeBudget budget;
   double host_ms = 0;
 };
+
+/// Names a file that has all `count` notes of a list.
+inline std::string_view file_with_all(const std::vector<Note>& notes, std::uint64_t count) {
+  if (notes.size() == count) return "report.json";
+  return notes.empty() || notes.front().code.empty() ? "journal.jsonl" : "steps.csv";
+}
 
 /// A line for each metric: a lone step's statistics, or the range of several steps' medians.
 std::vector<std::string> describe_metrics(const Row& row);

@@ -157,11 +157,14 @@ std::vector<std::string> Bibliography::entries() const {
   return entries;
 }
 
-std::string_view source_notice(Source source) {
+std::string_view source_notice(Source source, bool simulated_time) {
   switch (source) {
+    case Source::none:
+      return "No device was used, so none was measured.";
     case Source::hardware:
       return "Times were measured on this bench.";
     case Source::virtual_bench:
+      if (!simulated_time) return "Figures are a model's, which ran in real time, not measurements.";
       return "Times are a model's, not measurements, and leave out the host's computing.";
     case Source::emulated:
       return "Times come from a model behind an emulated USB device, not from hardware.";
@@ -169,6 +172,13 @@ std::string_view source_notice(Source source) {
       return "Times come from replaying a recording; nothing was measured in this run.";
   }
   return "";
+}
+
+std::string source_notice(const RunResult& run) {
+  if (!run.mixes_sources()) return std::string(source_notice(run.info.source, run.simulated_time));
+  return fmt::format(
+      "The run mixed sources ({}), and each step shows its own. Only hardware is a measurement.",
+      list_text(run.sources, [](Source source) { return to_string(source); }));
 }
 
 }  // namespace cellbench::reports

@@ -45,8 +45,10 @@ std::string to_string(const PublishedFigure& figure);
 /// The publication and the place in it.
 std::string citation_of(const PublishedFigure& figure);
 
-/// One sentence on what the times of a run from `source` are.
-std::string_view source_notice(Source source);
+/// One sentence on what the times from `source` are.
+std::string_view source_notice(Source source, bool simulated_time = true);
+/// The same for a whole run, which may mix sources.
+std::string source_notice(const RunResult& run);
 
 inline constexpr std::string_view published_notice =
     "Published times were measured on other hardware, with an S32K144 driving the reader.";

@@ -29,9 +29,8 @@ void Recorder::describe_bench(const std::string& key, const std::string& value) 
   if (journal_) journal_->describe_bench(key, value);
 }
 
-void Recorder::set_source(Source source) {
-  judge_.set_source(source);
-  if (journal_) journal_->set_source(source);
+void Recorder::use_source(Source source) {
+  if (judge_.use_source(source) && journal_) journal_->use_source(source);
 }
 
 void Recorder::begin_scenario(const ScenarioInfo& info) {
@@ -80,6 +79,11 @@ void Recorder::add_fact(const std::string& name, FactValue value) {
   if (journal_) journal_->add_fact(fact);
 }
 
+void Recorder::withdraw_fact(const std::string& name) {
+  judge_.withdraw_fact(name);
+  if (journal_) journal_->withdraw_fact(name);
+}
+
 void Recorder::warn(const std::string& message) {
   judge_.warn(message);
   if (journal_) journal_->warn(message);
@@ -102,16 +106,66 @@ Verdict Recorder::end_scenario(const std::optional<Failure>& error) {
   return verdict;
 }
 
+bool Recorder::lost_folder() { return journal_ && !journal_->file().in_place(); }
+
+void Recorder::make_rescue_folder() {
+  std::string name = folder_.lexically_normal().string();
+  if (name.ends_with('/')) name.pop_back();
+  for (int number = 1;; ++number) {
+    const std::filesystem::path folder = fmt::format("{}-rescued-{}", name, number);
+    if (std::error_code absent; exists(std::filesystem::symlink_status(folder, absent))) continue;
+    make_output_folder(folder);
+    folder_ = folder;
+    return;
+  }
+}
+
+void Recorder::rescue_journal() {
+  journal_->file().copy_to(folder_ / journal_name);
+  journal_.reset();
+}
+
 const RunResult& Recorder::end_run(RunOutcome outcome) {
   // Here the journal goes first: a run whose record is incomplete must not pass.
-  if (journal_ && judge_.began()) {
-    journal_->end_run(outcome);
-    journal_->file().sync();
-    if (const auto failure = journal_->file().take_failure()) outcome.error = failure_of(*failure);
-    journal_.reset();
+  try {
+    if (journal_ && judge_.began() && !judge_.ended()) {
+      const bool lost = lost_folder();
+      if (lost) {
+        outcome.error = failure_of(displaced_error(folder_ / journal_name));
+        make_rescue_folder();
+        outcome.error->message += fmt::format(" This run's results are in {}.", folder_.string());
+      }
+      journal_->end_run(outcome);
+      journal_->file().sync();
+      const std::optional<Error> failure = journal_->file().take_failure();
+      if (failure && !lost) outcome.error = failure_of(*failure);
+      if (lost) rescue_journal();
+    }
+  } catch (const Error& error) {
+    outcome.error = failure_of(error);
   }
   judge_.end_run(outcome);
   return result();
+}
+
+void Recorder::write_reports() {
+  try {
+    try {
+      if (!lost_folder()) {
+        reports::write_reports(folder_);
+        return;
+      }
+    } catch (const Error&) {
+      if (!lost_folder()) throw;
+    }
+    judge_.fail_ended_run(failure_of(displaced_error(folder_ / journal_name)));
+    make_rescue_folder();
+    rescue_journal();
+    reports::write_reports(folder_);
+  } catch (const Error& error) {
+    judge_.fail_ended_run(failure_of(error));
+    throw;
+  }
 }
 
 }  // namespace cellbench::reports

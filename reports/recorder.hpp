@@ -15,6 +15,7 @@ namespace cellbench::reports {
 ///
 /// If the journal cannot be written, the next `begin_*`, `add_sample` or `sync` fails with
 /// `write_failed`, once. Later calls work without the journal, so that the run can clean up and end.
+/// If the folder is removed or taken over, they fail alike, and the run's end saves the journal in a new one.
 class Recorder {
  public:
   /// Keeps results in memory only.
@@ -31,8 +32,8 @@ class Recorder {
   void begin_run(RunInfo info);
   /// Adds to the bench's identity, or replaces the value of `key`. At any time during the run.
   void describe_bench(const std::string& key, const std::string& value);
-  /// Corrects the source, for a bench that shows what it is only once it is open. Before any step.
-  void set_source(Source source);
+  /// Says that the open step uses a device, or a value, with this source. Outside a step it does nothing.
+  void use_source(Source source);
 
   /// A skipped scenario is begun with its reason, and ended.
   void begin_scenario(const ScenarioInfo& info);
@@ -46,6 +47,7 @@ class Recorder {
                   OriginId origin = 0);
   /// Replaces the step's earlier fact of that name.
   void add_fact(const std::string& name, FactValue value);
+  void withdraw_fact(const std::string& name);
   /// Goes to the open step, else the open scenario, else the run.
   void warn(const std::string& message);
   /// For observers only, and cheap enough for every iteration.
@@ -56,14 +58,20 @@ class Recorder {
   Verdict end_step(const StepOutcome& outcome);
   /// `error` is a failure outside the scenario's steps. A step still open is aborted.
   Verdict end_scenario(const std::optional<Failure>& error = std::nullopt);
-  /// Aborts what is still open, and closes the journal.
+  /// Aborts what is still open, and ends the journal. The folder stays locked while the recorder lives.
   const RunResult& end_run(RunOutcome outcome);
+  /// Writes the reports of the run that has ended into `folder()`. A failure is also the run's.
+  void write_reports();
 
   /// The results so far.
   const RunResult& result() const { return judge_.result(); }
 
  private:
   void check_journal();
+  bool lost_folder();
+  /// Moves on to a new folder beside the lost one.
+  void make_rescue_folder();
+  void rescue_journal();
 
   /// The judge sees each event first, so that one it refuses never reaches the journal.
   Judge judge_;

@@ -2,6 +2,7 @@
 #include "reports/budget.hpp"
 #include "reports/json_writer.hpp"
 #include "reports/published.hpp"
+#include "reports/spool.hpp"
 #include "reports/writers.hpp"
 
 namespace cellbench::reports {
@@ -10,6 +11,8 @@ namespace {
 constexpr std::uint64_t report_schema = 1;
 /// Down to a step's metrics, which get a line each.
 constexpr std::size_t report_indented_depth = 6;
+/// A scenario file that makes more steps lists only those that the results keep. Release 0.1.0 made no more.
+constexpr std::uint64_t listed_steps_max = 200'000;
 
 std::string_view blame_name(Blame blame) {
   return blame == Blame::device ? "device" : blame == Blame::input ? "input" : "bench";
@@ -19,6 +22,14 @@ void report_failure(JsonWriter& json, std::string_view key, const std::optional<
   if (!failure) return;
   json.begin_object(key).add("code", failure->code).add("message", failure->message);
   json.add("blame", blame_name(failure->blame)).end();
+}
+
+void report_counts(JsonWriter& json, const Tally& tally) {
+  json.begin_object("counts");
+  for (const Verdict verdict :
+       {Verdict::pass, Verdict::fail, Verdict::error, Verdict::aborted, Verdict::skipped})
+    json.add(to_string(verdict), tally.of(verdict));
+  json.end();
 }
 
 void report_metric(JsonWriter& json, const MetricResult& metric) {
@@ -41,7 +52,7 @@ void report_limit(JsonWriter& json, const LimitResult& result) {
 }
 
 /// What the journal never learnt is null, not 0.
-void report_times(JsonWriter& json, const StepResult& step, Source source) {
+void report_times(JsonWriter& json, const StepResult& step) {
   const StepOutcome& outcome = step.outcome;
   const auto known = [&](std::string_view key, double value) {
     json.add(key, step.finished ? std::optional(value) : std::nullopt);
@@ -52,7 +63,7 @@ void report_times(JsonWriter& json, const StepResult& step, Source source) {
   known("usb_round_trips", static_cast<double>(outcome.usb_round_trips));
   known("exchanges", static_cast<double>(outcome.exchanges));
   json.begin_object("budget_ms");
-  const TimeBudget budget = budget_of(step, source);
+  const TimeBudget budget = budget_of(step);
   for (std::size_t i = 0; i < budget_parts.size(); ++i) known(budget_parts[i].key, budget.parts[i]);
   json.end().add("wall_clock", outcome.wall_clock);
 }
@@ -70,16 +81,16 @@ void report_published(JsonWriter& json, const StepResult& step) {
   json.end();
 }
 
-void report_step(JsonWriter& json, const StepResult& step, Source source) {
+void report_step(JsonWriter& json, const StepResult& step) {
   json.begin_object().add("name", step.info.name).add("id", step.id).add_if_set("label", step.info.label);
-  json.add("verdict", to_string(step.verdict));
+  json.add("verdict", to_string(step.verdict)).add("source", to_string(step.source));
   report_failure(json, "error", step.error);
   report_failure(json, "expected_failure", step.expected);
   if (step.verdict == Verdict::skipped) json.add("skip_reason", step.outcome.skip_reason);
   json.add("untrusted", step.untrusted).add("unverified", step.unverified).add("marginal", step.marginal);
   json.add_if_set("verifies", step.info.verifies);
   json.add_object("arguments", step.info.arguments).add_object("sweep", step.info.sweep);
-  report_times(json, step, source);
+  report_times(json, step);
   report_published(json, step);
   json.begin_object("metrics");
   for (const MetricResult& metric : step.metrics) report_metric(json, metric);
@@ -98,6 +109,7 @@ void report_scenario_head(JsonWriter& json, const ScenarioResult& scenario) {
   json.add_if_set("skip_reason", info.skip_reason).add("untrusted", scenario.untrusted);
   json.add("duration_ms", to_ms(scenario.duration)).add_object("parameters", info.parameters);
   json.add_object("sweep", info.sweep).add("tags", info.tags).add("warnings", scenario.warnings);
+  report_counts(json, scenario.tally);
 }
 
 void report_run_head(JsonWriter& json, const RunResult& run) {
@@ -110,26 +122,125 @@ void report_run_head(JsonWriter& json, const RunResult& run) {
   json.add("started", run.info.started);
   json.add("wall_ms", run.finished ? std::optional(to_ms(run.outcome.wall_time)) : std::nullopt);
   json.add_object("bench", run.info.bench).add("warnings", run.warnings);
+  report_counts(json, run.tally);
 }
 
-}  // namespace
+/// Gives a writer that stands where a scenario begins.
+JsonWriter writer_at_scenario(bool is_first) {
+  JsonWriter json(report_indented_depth);
+  json.begin_object().begin_array("scenarios");
+  if (!is_first) json.begin_object().end();
+  json.take();
+  return json;
+}
 
-void write_report_json(const RunResult& run, const std::filesystem::path& path) {
+/// Gives a writer that stands where a scenario's first step begins.
+JsonWriter writer_at_steps() {
+  JsonWriter json = writer_at_scenario(true);
+  json.begin_object().begin_array("steps").take();
+  return json;
+}
+
+/// All of a scenario that precedes its first step.
+std::string scenario_opening(const ScenarioResult& scenario, bool is_first) {
+  JsonWriter json = writer_at_scenario(is_first);
+  report_scenario_head(json.begin_object(), scenario);
+  return json.begin_array("steps").take();
+}
+
+/// Writes the rest of a scenario from the steps that it has kept.
+void write_kept_steps(AtomicFile& file, const ScenarioResult& scenario) {
+  JsonWriter json = writer_at_steps();
+  for (const StepResult& step : scenario.steps) {
+    report_step(json, step);
+    file.write(json.take());
+  }
+  file.write(
+      json.end().add_if_set("steps_left_out", scenario.tally.total() - scenario.steps.size()).end().take());
+}
+
+template <typename WriteScenario>
+void write_run(const RunResult& run, const std::filesystem::path& path, WriteScenario write_scenario) {
   AtomicFile file(path);
   JsonWriter json(report_indented_depth);
   report_run_head(json.begin_object(), run);
-  json.begin_array("scenarios");
-  for (const ScenarioResult& scenario : run.scenarios) {
-    report_scenario_head(json.begin_object(), scenario);
-    json.begin_array("steps");
-    for (const StepResult& step : scenario.steps) {
-      report_step(json, step, run.info.source);
-      file.write(json.take());
-    }
-    json.end().end();
+  file.write(json.begin_array("scenarios").take());
+  for (std::size_t i = 0; i < run.scenarios.size(); ++i) {
+    write_scenario(file, i);
+    json.begin_object().end().take();
   }
   file.write(json.end().end().take() + '\n');
   file.commit();
+}
+
+/// A verdict precedes the steps that it follows from, so their text waits in a spool.
+class ReportJson final : public ReportWriter {
+ public:
+  explicit ReportJson(const std::filesystem::path& path) : path_(path), spool_(path) {}
+
+  void scenario_began(const ScenarioResult& scenario) override {
+    const ScenarioInfo& info = scenario.info;
+    // A file that is given twice starts with the same point again.
+    if (file_steps_.empty() || info.sweep.empty() || info.file != file_ || info.sweep == first_point_) {
+      file_steps_.push_back(0);
+      file_ = info.file;
+      first_point_ = info.sweep;
+    }
+    texts_.push_back({.file = file_steps_.size() - 1, .steps = spool_.size()});
+    json_ = writer_at_steps();
+  }
+
+  void step_ended(const ScenarioResult&, const StepResult& step) override {
+    if (++file_steps_.back() > listed_steps_max) return;
+    report_step(json_, step);
+    spool_.append(json_.take());
+  }
+
+  void scenario_ended(const ScenarioResult& scenario) override {
+    spool_.append(json_.end().end().take());
+    texts_.back().opening = spool_.size();
+    spool_.append(scenario_opening(scenario, texts_.size() == 1));
+    texts_.back().end = spool_.size();
+  }
+
+  void finish(const RunResult& run) override {
+    write_run(run, path_, [&](AtomicFile& file, std::size_t index) {
+      const ScenarioText& text = texts_[index];
+      spool_.copy(text.opening, text.end, file);
+      if (file_steps_[text.file] > listed_steps_max) return write_kept_steps(file, run.scenarios[index]);
+      spool_.copy(text.steps, text.opening, file);
+    });
+  }
+
+ private:
+  /// An index into `file_steps_`, and three places in the spool.
+  struct ScenarioText {
+    std::size_t file = 0;
+    std::uint64_t steps = 0;
+    std::uint64_t opening = 0;
+    std::uint64_t end = 0;
+  };
+
+  std::filesystem::path path_;
+  Spool spool_;
+  JsonWriter json_;
+  std::vector<ScenarioText> texts_;
+  std::vector<std::uint64_t> file_steps_;  ///< How many steps each scenario file has made.
+  std::string file_;
+  KeyValues first_point_;
+};
+
+}  // namespace
+
+std::unique_ptr<ReportWriter> report_json_writer(const std::filesystem::path& path) {
+  return std::make_unique<ReportJson>(path);
+}
+
+void write_report_json(const RunResult& run, const std::filesystem::path& path) {
+  write_run(run, path, [&](AtomicFile& file, std::size_t index) {
+    file.write(scenario_opening(run.scenarios[index], index == 0));
+    write_kept_steps(file, run.scenarios[index]);
+  });
 }
 
 }  // namespace cellbench::reports

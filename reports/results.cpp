@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "hil_adapters/base/ranges.hpp"
 
@@ -10,6 +11,57 @@ namespace cellbench::reports {
 std::string_view to_string(Verdict verdict) {
   constexpr std::array<std::string_view, 5> names{"skipped", "pass", "fail", "error", "aborted"};
   return names.at(static_cast<std::size_t>(verdict));
+}
+
+Verdict verdict_of(const Failure& failure) {
+  return failure.blame == Blame::device ? Verdict::fail : Verdict::error;
+}
+
+std::uint64_t Tally::total() const { return std::accumulate(counts.begin(), counts.end(), std::uint64_t{0}); }
+
+Verdict Tally::worst() const {
+  std::size_t index = counts.size() - 1;
+  while (index > 0 && counts.at(index) == 0) --index;
+  return static_cast<Verdict>(index);
+}
+
+std::string Tally::describe(std::string_view noun) const {
+  constexpr std::array<std::string_view, 5> outcomes{"skipped", "passed", "failed", "in error", "aborted"};
+  std::string text;
+  for (const Verdict verdict :
+       {Verdict::pass, Verdict::fail, Verdict::error, Verdict::aborted, Verdict::skipped}) {
+    const auto index = static_cast<std::size_t>(verdict);
+    const std::uint64_t count = counts.at(index);
+    if (count == 0) continue;
+    text += text.empty() ? fmt::format("{} {}{} {}", count, noun, count == 1 ? "" : "s", outcomes.at(index))
+                         : fmt::format(", {} {}", count, outcomes.at(index));
+  }
+  return text;
+}
+
+void StepGroup::add(const StepResult& step) {
+  if (++count == 1) {
+    verdict = step.verdict;
+    source = step.source;
+    skip_reason = step.outcome.skip_reason;
+  }
+  budget += budget_of(step);
+  wall_clock = wall_clock || step.outcome.wall_clock;
+  untrusted = untrusted || step.untrusted;
+  marginal = marginal || step.marginal;
+  std::uint64_t most = 1;
+  for (const MetricResult& metric : step.metrics) {
+    if (metric.summary.n == 0) continue;
+    if (metric.name == "sample_time" || metric.name == "transfer_time" || metric.name == "repeat_time")
+      most = std::max(most, metric.summary.n);
+    const double median = metric.summary.median;
+    MedianRange& range =
+        medians.try_emplace(metric.name, MedianRange{median, median, metric.unit, metric.traits.wall_clock})
+            .first->second;
+    range.low = std::min(range.low, median);
+    range.high = std::max(range.high, median);
+  }
+  passes += most;
 }
 
 double nanoseconds_in(std::string_view unit) {

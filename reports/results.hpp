@@ -1,13 +1,17 @@
 // What follows from a run's events: statistics, checked limits and verdicts.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "reports/budget.hpp"
 #include "reports/events.hpp"
 
 namespace cellbench::reports {
@@ -16,6 +20,20 @@ namespace cellbench::reports {
 enum class Verdict { skipped, pass, fail, error, aborted };
 
 std::string_view to_string(Verdict verdict);
+/// `fail` if the device is to blame, and otherwise `error`.
+Verdict verdict_of(const Failure& failure);
+
+/// How many steps or scenarios had each verdict.
+struct Tally {
+  std::array<std::uint64_t, 5> counts{};
+
+  void add(Verdict verdict) { ++counts.at(static_cast<std::size_t>(verdict)); }
+  std::uint64_t of(Verdict verdict) const { return counts.at(static_cast<std::size_t>(verdict)); }
+  std::uint64_t total() const;
+  Verdict worst() const;
+  /// For the noun "step": "7 steps passed, 1 failed". Empty if nothing was added.
+  std::string describe(std::string_view noun) const;
+};
 
 /// With no samples, all but `n` are NaN. `stddev` divides by n - 1, and is 0 for one sample.
 struct Summary {
@@ -58,10 +76,13 @@ struct StepResult {
   std::string id;
   StepOutcome outcome;
   Verdict verdict = Verdict::aborted;
+  /// That of the devices which it has used so far. A step that uses none has the run's at its start.
+  Source source = Source::virtual_bench;
+  bool simulated_time = false;      ///< As in `RunResult`.
   std::optional<Failure> error;     ///< Why the verdict is `fail`, `error` or `aborted`.
   std::optional<Failure> expected;  ///< The failure that the step was meant to have, and had.
   std::vector<MetricResult> metrics;
-  std::vector<LimitResult> limits;  ///< Empty unless the step ran to its end.
+  std::vector<LimitResult> limits;  ///< Empty unless the step ran to its end, or failed as expected.
   std::vector<Fact> facts;
   std::vector<std::string> warnings;
   bool finished = false;  ///< False if the journal ends inside the step: its budget is then unknown.
@@ -79,32 +100,77 @@ struct StepResult {
   }
 };
 
+/// The least and the greatest of several steps' medians of one metric.
+struct MedianRange {
+  double low = 0;
+  double high = 0;
+  std::string unit;
+  bool wall_clock = false;
+};
+
+/// The sum of steps that have one verdict and one source.
+struct StepGroup {
+  std::string title;
+  Verdict verdict = Verdict::skipped;
+  Source source = Source::virtual_bench;
+  std::uint64_t count = 0;
+  std::uint64_t passes = 0;  ///< Their samples, transfers or repeats; at least one for each step.
+  TimeBudget budget;
+  std::string skip_reason;  ///< The first one's.
+  std::map<std::string, MedianRange> medians;
+  bool wall_clock = false;
+  bool untrusted = false;
+  bool marginal = false;
+
+  void add(const StepResult& step);
+};
+
 struct ScenarioResult {
-  ScenarioInfo info;
-  std::string id;  ///< Made as a step's is: unique in the run.
+  ScenarioInfo info;  ///< In a very long run, one that has ended may have lost its parameters.
+  std::string id;     ///< Made as a step's is: unique in the run.
   Verdict verdict = Verdict::aborted;
-  std::optional<Failure> error;  ///< A failure outside its steps.
+  std::optional<Failure> error;           ///< A failure outside its steps.
+  Source source = Source::virtual_bench;  ///< That of its steps together.
+  Tally tally;                            ///< Of all its steps.
+  /// All its steps, unless the run is long: then those that StepKeeper chooses, so that memory stays bounded.
+  /// While the scenario runs, the last one is always the latest. An Observer sees every step.
   std::deque<StepResult> steps;
+  /// All steps by title, verdict and source. The first point of a sweep holds those of every point.
+  std::vector<StepGroup> groups;
   std::vector<std::string> warnings;
   Duration duration{};  ///< The sum of its steps'.
   bool untrusted = false;
+
+  /// Whether both are points of one sweep, if they follow each other.
+  bool is_like(const ScenarioResult& other) const {
+    return info.name == other.info.name && info.file == other.info.file;
+  }
 };
 
 struct RunResult {
-  RunInfo info;
+  RunInfo info;                 ///< Its source follows the devices that the steps use.
+  std::set<Source> sources;     ///< Of those devices.
+  bool simulated_time = false;  ///< The bench's clock is a model's, which leaves out the host's computing.
   RunOutcome outcome;
   Verdict verdict = Verdict::aborted;
   int exit_status = 0;
   std::optional<Failure> error;  ///< A failure outside its scenarios, a stop, or `nothing_ran`.
   std::deque<ScenarioResult> scenarios;
+  Tally tally;                      ///< Of all steps. Every report takes its counts from here.
+  std::uint64_t step_warnings = 0;  ///< Of all steps, with their marginal limits.
+  double host_ms = 0;
+  bool unverified = false;
+  bool wall_clock = false;                ///< Some step or metric was timed by the host.
   std::vector<Origin> origins{Origin{}};  ///< By `OriginId`, so the first is empty.
   std::vector<std::string> warnings;
   bool finished = false;  ///< False if the journal has no end: the process was killed or lost power.
   bool untrusted = false;
+
+  bool mixes_sources() const { return sources.size() > 1; }
 };
 
-/// Sees a run as it happens, or as its journal is read. A result is whole only when it has ended, and
-/// keeps its address until the run ends.
+/// Sees a run as it happens, or as its journal is read. A result is whole only when it has ended. A run
+/// and its scenarios keep their addresses; a step may be gone once the next begins or its scenario ends.
 class Observer {
  public:
   virtual ~Observer() = default;

@@ -13,7 +13,9 @@ namespace {
 constexpr std::size_t table_rows_max = 60;
 /// Past this many sections, one that passed takes a single line.
 constexpr std::size_t detailed_sections_max = 4;
-constexpr std::size_t listed_notes_max = 20;
+/// Past this size, every section does.
+constexpr std::size_t detailed_bytes_max = 64000;
+constexpr std::size_t shown_place_bytes_max = 600;
 constexpr std::size_t name_column_max = 48;
 constexpr std::size_t shown_fact_bytes_max = 96;
 
@@ -24,14 +26,15 @@ std::string hanging(std::string_view message) {
   return out;
 }
 
-std::string notes_under(std::string_view heading, const std::vector<Note>& notes) {
-  if (notes.empty()) return "";
+std::string notes_under(std::string_view heading, const std::vector<Note>& notes, std::uint64_t count) {
+  if (count == 0) return "";
   std::string text = fmt::format("{}\n", heading);
-  for (std::size_t i = 0; i < std::min(notes.size(), listed_notes_max); ++i) {
-    text += fmt::format("  {}: {}\n", printable(notes[i].place), hanging(notes[i].message));
+  const std::size_t shown = std::min(notes.size(), listed_notes_max);
+  for (std::size_t i = 0; i < shown; ++i) {
+    text += fmt::format("  {}: {}\n", printable(shortened(notes[i].place, shown_place_bytes_max)),
+                        hanging(notes[i].message));
   }
-  if (notes.size() > listed_notes_max)
-    text += fmt::format("  and {} more in report.json\n", notes.size() - listed_notes_max);
+  if (count > shown) text += fmt::format("  and {} more in {}\n", count - shown, file_with_all(notes, count));
   return text + '\n';
 }
 
@@ -42,7 +45,8 @@ class SummaryPage {
   std::string text() {
     for (const Section& section : outline_.sections) add_section(section);
     if (!out_.empty() && !out_.ends_with("\n\n")) out_ += '\n';
-    out_ += notes_under("Warnings", outline_.warnings) + notes_under("Failures", outline_.failures);
+    out_ += notes_under("Warnings", outline_.warnings, outline_.warning_count) +
+            notes_under("Failures", outline_.failures, outline_.failure_count);
     add_notices();
     out_ += fmt::format("\nVerdict: {}{} ({})\n", painted(run_.verdict, to_string(run_.verdict)),
                         run_.untrusted ? ", untrusted" : "", outline_.tally);
@@ -92,7 +96,7 @@ class SummaryPage {
     const std::string title = printable(row.title);
     const std::string verdict = painted(row.verdict, fmt::format("{:<7}", to_string(row.verdict)));
     if (row.verdict == Verdict::skipped) {
-      add_row(title, verdict, "", "", printable(row.steps.front()->outcome.skip_reason));
+      add_row(title, verdict, "", "", printable(row.skip_reason));
       return;
     }
     const StepResult* step = row.only();
@@ -100,19 +104,18 @@ class SummaryPage {
     const std::string published = time ? bibliography_.cite(*time->figure) : "";
     const bool per_sample = time && time->per_sample();
     std::string rest = per_sample ? "" : published;
-    rest += wall_clock_mark(row.wall_clock);
+    rest += row.marks;
     if (row.untrusted) rest += (rest.empty() ? "" : "  ") + painted(Verdict::fail, "UNTRUSTED");
-    add_row(title, verdict, describe_ms(row.budget.duration),
-            row.steps.front()->finished ? describe_ms(row.budget.floor) : "", rest);
+    add_row(title, verdict, describe_ms(row.budget.duration), describe_floor(row.budget), rest);
     if (step != nullptr) add_per_sample_row(*step, per_sample ? published : "");
-    if (step == nullptr && row.verdict != Verdict::pass) add_detail(row.tally.describe("step"));
     if (row.budget.floor > 0) add_detail("budget: " + describe_shares(row.budget));
     for (const std::string& line : describe_metrics(row)) add_detail(printable(line));
     if (step != nullptr) add_findings(*step);
   }
 
   void add_section(const Section& section) {
-    const bool brief = outline_.sections.size() > detailed_sections_max && section.verdict <= Verdict::pass;
+    const bool brief = out_.size() > detailed_bytes_max ||
+                       (outline_.sections.size() > detailed_sections_max && section.verdict <= Verdict::pass);
     const std::string remark = section.verdict == Verdict::skipped
                                    ? printable(section.scenarios.front()->info.skip_reason)
                                : brief ? describe_ms(section.budget.duration)
@@ -135,8 +138,7 @@ class SummaryPage {
 
   void add_notices() {
     const Source source = run_.info.source;
-    out_ +=
-        fmt::format("Source: {}, seed {}. {}\n", to_string(source), run_.info.seed, source_notice(source));
+    out_ += fmt::format("Source: {}, seed {}. {}\n", to_string(source), run_.info.seed, source_notice(run_));
     if (outline_.host_ms > 0)
       out_ += fmt::format("The host computed for {}.\n", describe_ms(outline_.host_ms));
     const std::vector<std::string> cited = bibliography_.entries();

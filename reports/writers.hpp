@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -24,39 +25,24 @@ struct JunitCase {
 void write_junit(const std::string& suite, const std::vector<JunitCase>& cases,
                  const std::filesystem::path& path);
 
-void write_report_json(const RunResult& run, const std::filesystem::path& path);
-void write_steps_csv(const RunResult& run, const std::filesystem::path& path);
-void write_junit(const RunResult& run, const std::filesystem::path& path);
-void write_markdown(const RunResult& run, const std::filesystem::path& path);
-/// For github-action-benchmark, which takes the metrics of each direction in a file of their own.
-void write_action_benchmark(const RunResult& run, Better better, const std::filesystem::path& path);
-/// In the Bencher Metric Format.
-void write_bencher(const RunResult& run, const std::filesystem::path& path);
-
-/// Writes samples.csv as the samples go by.
-class SamplesCsv final : public Observer {
+/// Makes one file from a run's events as they go by, in bounded memory.
+class ReportWriter : public Observer {
  public:
-  explicit SamplesCsv(std::filesystem::path path) : path_(std::move(path)) {}
-
-  void run_began(const RunResult& run) override;
-  void step_began(const ScenarioResult& scenario, const StepResult& step) override;
-  void sample_added(const StepResult& step, const Sample& sample) override;
-  void commit() { file_->commit(); }
-
- private:
-  /// The text on either side of a metric's value.
-  struct Columns {
-    std::string before;
-    std::string after;
-  };
-
-  std::filesystem::path path_;
-  std::optional<AtomicFile> file_;
-  const RunResult* run_ = nullptr;
-  std::string step_columns_;
-  std::vector<Columns> metric_columns_;
-  std::vector<std::string> origin_columns_;  ///< Each ends a row.
-  std::string row_;
+  /// Follows the run's end.
+  virtual void finish(const RunResult& run) = 0;
 };
+
+std::unique_ptr<ReportWriter> report_json_writer(const std::filesystem::path& path);
+std::unique_ptr<ReportWriter> steps_csv_writer(const std::filesystem::path& path);
+std::unique_ptr<ReportWriter> samples_csv_writer(const std::filesystem::path& path);
+std::unique_ptr<ReportWriter> junit_writer(const std::filesystem::path& path);
+std::unique_ptr<ReportWriter> markdown_writer(const std::filesystem::path& path);
+/// For github-action-benchmark, which takes the metrics of each direction in a file of their own.
+std::unique_ptr<ReportWriter> action_benchmark_writer(Better better, const std::filesystem::path& path);
+/// In the Bencher Metric Format.
+std::unique_ptr<ReportWriter> bencher_writer(const std::filesystem::path& path);
+
+/// For a run without a journal: it lists the steps that `run` has kept.
+void write_report_json(const RunResult& run, const std::filesystem::path& path);
 
 }  // namespace cellbench::reports

@@ -1,7 +1,7 @@
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/run/run.hpp"
 #include "daemon/traces/capture.hpp"
-#include "reports/folder.hpp"
+#include "reports/recorder.hpp"
 #include "reports/terminal.hpp"
 
 namespace cellbench::cli {
@@ -42,9 +42,14 @@ int run_scenarios(const Arguments& arguments) {
   reports::TerminalProgress progress;
   reports::Recorder recorder(folder);
   recorder.add_observer(progress);
-  const int status = print_summary(bench::run(scenarios, file, seed, recorder, stop, capture.get()), folder);
-  reports::write_reports(folder);
-  return status;
+  const reports::RunResult& result = bench::run(scenarios, file, seed, recorder, stop, capture.get());
+  try {
+    recorder.write_reports();
+  } catch (const Error&) {
+    print_summary(result, recorder.folder());
+    throw;
+  }
+  return print_summary(result, recorder.folder());
 }
 
 }  // namespace

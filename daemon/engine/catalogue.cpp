@@ -11,7 +11,8 @@ StepType wait_step() {
   return {.name = "wait",
           .summary = "Lets time pass, with the field as it is. On the virtual bench that takes no real time.",
           .arguments = {schema::quantity("time", "How long.", Dimension::time, "0 s", "365 d").required()},
-          .run = [](StepContext& step) { step.sleep(step.args()["time"].duration()); }};
+          .run = [](StepContext& step) { step.sleep(step.args()["time"].duration()); },
+          .planned_seconds = [](const Value& args) { return args["time"].number(); }};
 }
 
 Schema bench_keys_of(const Catalogue& catalogue) {

@@ -62,10 +62,13 @@ class StepContext {
   virtual void set_tag(const std::string& uid) = 0;
   /// One that the step declared. Ask once, outside the loop; it lasts as long as the step.
   virtual Metric& metric(std::string_view name) = 0;
-  /// Something found out, such as a UID.
+  /// Something found out, such as a UID. A further repeat or attempt withdraws what it does not state again.
   virtual void fact(const std::string& name, reports::FactValue value) = 0;
-  /// Returns once all that was recorded is on disk: for a device's old state, before it is changed.
+  /// Returns once all that was recorded is on disk: for a device's old state, before it is changed. The facts
+  /// stated so far are then never withdrawn.
   virtual void sync() = 0;
+  /// Ends the step as skipped, for work that turns out to be impossible here. The scenario goes on.
+  [[noreturn]] virtual void skip(const std::string& reason) = 0;
   virtual void warn(const std::string& message) = 0;
   /// Cheap enough to call for every sample.
   virtual void progress(std::uint64_t done, std::uint64_t total) = 0;
@@ -108,6 +111,9 @@ struct StepType {
   bool wall_clock = false;
   /// Without the argument `device`, the step works on each device that fits.
   bool on_every_device = false;
+  /// Optional: the seconds that the arguments tell it to wait, so that too long a scenario is refused at
+  /// load.
+  std::function<double(const Value& args)> planned_seconds;
   /// The interfaces of the devices that this argument may name. Catalogue::add_steps sets them.
   std::vector<std::string> interfaces;
 };

@@ -146,8 +146,6 @@ void CaptureState::run_began(const reports::RunResult& run) {
 }
 
 void CaptureState::scenario_began(const reports::ScenarioResult& scenario) {
-  // The source is certain only once the bench is open.
-  write_banners(false);
   if (tracer) tracer->begin(Track::scenario, time(), scenario.id);
 }
 
@@ -166,6 +164,8 @@ void CaptureState::sample_added(const reports::StepResult& step, const reports::
 }
 
 void CaptureState::step_ended(const reports::ScenarioResult& /*scenario*/, const reports::StepResult& step) {
+  // The run's source follows the devices that its steps use.
+  if (run_->info.source != banner_source_) write_banners(false);
   if (step.outcome.aborted && stop_.signal() != 0) {
     record({.kind = Entry::Kind::stop, .number = static_cast<std::uint64_t>(stop_.signal())});
   }
@@ -186,6 +186,7 @@ std::vector<Output*> CaptureState::outputs() {
 }
 
 void CaptureState::write_banners(bool finished) {
+  banner_source_ = run_->info.source;
   std::string banner =
       fmt::format("cellbench {}, source: {}. {} {}", version(), reports::to_string(run_->info.source),
                   secret_ ? fmt::format("{}: passwords or keys crossed the bus in this run.", secrets_word)

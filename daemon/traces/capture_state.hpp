@@ -69,6 +69,7 @@ class CaptureState final : public reports::Observer {
   StopFlag& stop_;
   reports::Recorder* recorder_ = nullptr;
   const reports::RunResult* run_ = nullptr;
+  reports::Source banner_source_ = reports::Source::none;
   bus::Clock* clock_ = nullptr;
   Duration last_time_{};  ///< Of the bench that was open last.
   bool secret_ = false;

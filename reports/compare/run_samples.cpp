@@ -100,8 +100,7 @@ RunSamples read_samples(const std::filesystem::path& folder, const std::vector<s
   const RunResult run = read_results(folder, &collector);
   const bool declares_noise = std::any_of(run.info.bench.begin(), run.info.bench.end(),
                                           [](const auto& entry) { return entry.first == "timing_noise"; });
-  const bool noiseless =
-      run.info.source == Source::virtual_bench && !declares_noise && !collector.scattered();
+  const bool noiseless = run.simulated_time && !declares_noise && !collector.scattered();
   return {folder, run.info, run.verdict, noiseless, collector.take_steps()};
 }
 

@@ -33,7 +33,5 @@ std::string waterfall(const Section& section, Bibliography& bibliography);
 std::string metrics_table(const Section& section);
 /// Time series and histograms. `traces` are in the order of the step's metrics.
 std::string step_charts(const StepResult& step, const std::vector<Decimator>& traces);
-/// Whatever changed along a sweep.
-std::string sweep_charts(const RunResult& run);
 
 }  // namespace cellbench::reports::html

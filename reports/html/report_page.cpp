@@ -1,9 +1,13 @@
 #include "reports/html/report_page.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <map>
+#include <utility>
 
 #include "reports/html/chart.hpp"
 #include "reports/html/parts.hpp"
+#include "reports/html/sweep_charts.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
 
@@ -23,8 +27,12 @@ std::string note_text(const Note& note) {
                      markup_text(shortened(note.message, note_bytes_max), Newlines::keep));
 }
 
-std::string further_rows(std::size_t all, std::size_t shown) {
-  return all > shown ? fmt::format("<p>{} more are in report.json.</p>", all - shown) : "";
+std::string further_rows(std::uint64_t all, std::size_t shown, std::string_view file = "report.json") {
+  return all > shown ? fmt::format("<p>{} more are in {}.</p>", all - shown, file) : "";
+}
+
+std::string further_notes(const std::vector<Note>& notes, std::uint64_t count) {
+  return further_rows(count, first_rows(notes).size(), file_with_all(notes, count));
 }
 
 std::string page_title(const RunResult& run, const Outline& outline) {
@@ -39,17 +47,17 @@ std::string page_header(const RunResult& run, const Outline& outline) {
                   R"(<p class="notice"><b>Source: {}.</b> {}</p>)",
                   badge(run.verdict), name_text(page_title(run, outline)), outline.tally,
                   describe_ms(outline.budget.duration), name_text(run.info.started), run.info.seed,
-                  name_text(run.info.version), to_string(run.info.source), source_notice(run.info.source));
+                  name_text(run.info.version), to_string(run.info.source), source_notice(run));
   for (const std::string_view notice : outline.notices)
     out += fmt::format(R"(<p class="notice">{}</p>)", notice);
   return out;
 }
 
-std::string warnings_list(const std::vector<Note>& warnings) {
-  if (warnings.empty()) return "";
-  std::string out = fmt::format("<h2>Warnings ({})</h2><ul>", warnings.size());
+std::string warnings_list(const std::vector<Note>& warnings, std::uint64_t count) {
+  if (count == 0) return "";
+  std::string out = fmt::format("<h2>Warnings ({})</h2><ul>", count);
   for (const Note& note : first_rows(warnings)) out += "<li>" + note_text(note);
-  return out + "</ul>" + further_rows(warnings.size(), page_rows_max);
+  return out + "</ul>" + further_notes(warnings, count);
 }
 
 std::string contents_table(const std::vector<Section>& sections, std::size_t shown) {
@@ -59,7 +67,7 @@ std::string contents_table(const std::vector<Section>& sections, std::size_t sho
     const Section& section = sections[i];
     out += fmt::format(R"(<tr><td><a href="#s{0}">{1}</a><td class="{2}">{2}<td>{3}<td>{4})", i,
                        name_text(section.title), to_string(section.verdict),
-                       describe_ms(section.budget.duration), describe_ms(section.budget.floor));
+                       describe_ms(section.budget.duration), describe_floor(section.budget));
   }
   return out + "</table>" + further_rows(sections.size(), shown);
 }
@@ -83,15 +91,37 @@ std::string page_notes(const RunResult& run, const Outline& outline, const Bibli
   std::string out = fmt::format(
       "<h2>Notes</h2><ul><li>Bench: {}.<li>The floor is what physics allows for a step's exchanges. The host "
       "computed for {}.<li>Long series keep each stretch's least and greatest value, and long runs are shown "
-      "in part. report.json and samples.csv hold everything.",
-      pairs_text(run.info.bench), describe_ms(outline.host_ms));
+      "in part. steps.csv and samples.csv hold everything.",
+      pairs_text(run.info.bench), (outline.budget.known ? "" : "at least ") + describe_ms(outline.host_ms));
   const std::vector<std::string> entries = bibliography.entries();
   if (!entries.empty()) out += fmt::format("<li>{}", published_notice);
   for (const std::string& entry : entries) out += "<br>" + markup_text(entry);
   return out + "</ul>";
 }
 
-}  // namespace
+class ReportPage final : public ReportWriter {
+ public:
+  explicit ReportPage(std::filesystem::path path) : path_(std::move(path)) {}
+
+  void sample_added(const StepResult& step, const Sample& sample) override;
+  void step_ended(const ScenarioResult& scenario, const StepResult& step) override;
+  void finish(const RunResult& run) override;
+
+ private:
+  /// Charts by where they go, within a size limit.
+  struct Gallery {
+    std::map<std::string, std::string> charts;
+    std::size_t bytes = 0;
+    std::string at(const std::string& place) const;
+  };
+
+  std::filesystem::path path_;
+  std::vector<Decimator> traces_;     ///< Of the open step's metrics.
+  std::map<std::string, int> drawn_;  ///< By scenario name and step title.
+  Gallery failed_;                    ///< By the place of the failure.
+  Gallery passed_;                    ///< By scenario.
+  SweepCharts sweeps_;
+};
 
 std::string ReportPage::Gallery::at(const std::string& place) const {
   const auto found = charts.find(place);
@@ -99,18 +129,18 @@ std::string ReportPage::Gallery::at(const std::string& place) const {
 }
 
 void ReportPage::sample_added(const StepResult& step, const Sample& sample) {
-  samples_.sample_added(step, sample);
   traces_.resize(step.metrics.size());
   if (std::isfinite(sample.value))
     traces_[sample.metric].add({to_seconds(sample.time) - to_seconds(step.info.start), sample.value});
 }
 
 void ReportPage::step_ended(const ScenarioResult& scenario, const StepResult& step) {
+  sweeps_.add(scenario, step);
   const std::vector<Decimator> traces = std::exchange(traces_, {});
   Gallery& gallery = step.error ? failed_ : passed_;
   if (traces.empty() || gallery.bytes >= part_bytes_max) return;
-  int& drawn = drawn_[scenario.info.name + '/' + step.title()];
-  if (!step.error && drawn == drawn_repeats_max) return;
+  const std::string title = scenario.info.name + '/' + step.title();
+  if (!step.error && drawn_.contains(title) && drawn_[title] == drawn_repeats_max) return;
   const std::string charts = step_charts(step, traces);
   if (charts.empty()) return;
   gallery.bytes += charts.size();
@@ -118,19 +148,20 @@ void ReportPage::step_ended(const ScenarioResult& scenario, const StepResult& st
   if (step.error) {
     gallery.charts[place] = charts;
   } else {
-    ++drawn;
+    ++drawn_[title];
     gallery.charts[scenario.id] +=
         fmt::format("<h3>{}</h3>{}\n", name_text(scenario.info.sweep.empty() ? step.id : place), charts);
   }
 }
 
-void ReportPage::write(const RunResult& run, const std::filesystem::path& path) const {
+void ReportPage::finish(const RunResult& run) {
   const Outline outline(run);
   std::string body = page_header(run, outline);
-  if (!outline.failures.empty()) body += fmt::format("<h2>Failures ({})</h2>", outline.failures.size());
+  if (!outline.failures.empty()) body += fmt::format("<h2>Failures ({})</h2>", outline.failure_count);
   for (const Note& note : first_rows(outline.failures))
     body += fmt::format(R"(<p class="failure">{}</p>{})", note_text(note), failed_.at(note.place));
-  body += further_rows(outline.failures.size(), page_rows_max) + warnings_list(outline.warnings);
+  body += further_notes(outline.failures, outline.failure_count) +
+          warnings_list(outline.warnings, outline.warning_count);
 
   Bibliography bibliography;
   std::string sections;
@@ -144,11 +175,17 @@ void ReportPage::write(const RunResult& run, const std::filesystem::path& path) 
         fmt::format(R"(<h2 id="s{}">{}</h2>{})", shown, heading, section_tables(section, bibliography));
     for (const ScenarioResult* scenario : section.scenarios) sections += passed_.at(scenario->id);
   }
-  body += contents_table(outline.sections, shown) + sweep_charts(run) + sections +
+  body += contents_table(outline.sections, shown) + sweeps_.html() + sections +
           page_notes(run, outline, bibliography);
-  write_file(path, page(fmt::format("{}: {} ({})", shortened(page_title(run, outline), page_rows_max),
-                                    to_string(run.verdict), to_string(run.info.source)),
-                        body));
+  write_file(path_, page(fmt::format("{}: {} ({})", shortened(page_title(run, outline), page_rows_max),
+                                     to_string(run.verdict), to_string(run.info.source)),
+                         body));
+}
+
+}  // namespace
+
+std::unique_ptr<ReportWriter> page_writer(const std::filesystem::path& path) {
+  return std::make_unique<ReportPage>(path);
 }
 
 }  // namespace cellbench::reports::html

@@ -1,9 +1,12 @@
+#include "reports/html/sweep_charts.hpp"
+
 #include <algorithm>
 #include <charconv>
-#include <map>
+#include <cmath>
 
 #include "reports/html/chart.hpp"
 #include "reports/html/parts.hpp"
+#include "reports/step_keeper.hpp"
 #include "reports/text.hpp"
 #include "reports/unique_names.hpp"
 
@@ -11,30 +14,9 @@ namespace cellbench::reports::html {
 namespace {
 
 constexpr std::size_t word_ticks_max = 7;
+constexpr std::size_t swept_bytes_max = std::size_t{16} << 20;
+constexpr std::size_t swept_groups_max = 1000;
 constexpr const char* published_curve = "published, on other hardware";
-
-/// Items by name, in the order in which they were first asked for.
-template <typename Item>
-class FirstSeen {
- public:
-  std::size_t index_of(const std::string& name) {
-    const auto [entry, is_new] = indices_.try_emplace(name, items_.size());
-    if (is_new) items_.emplace_back(name, Item{});
-    return entry->second;
-  }
-  Item& operator[](const std::string& name) { return items_[index_of(name)].second; }
-  const std::vector<std::pair<std::string, Item>>& items() const { return items_; }
-
- private:
-  std::map<std::string, std::size_t> indices_;
-  std::vector<std::pair<std::string, Item>> items_;
-};
-
-/// A step at one point of the sweeps around it.
-struct SweptStep {
-  KeyValues sweep;
-  const StepResult* step;
-};
 
 /// The variable along the x axis, and where each step lies on it.
 struct Abscissa {
@@ -94,14 +76,16 @@ std::string other_variables(const KeyValues& sweep, std::size_t variable) {
 
 using Curves = FirstSeen<std::vector<Point>>;
 
-void add_points(FirstSeen<Curves>& charts, const StepResult& step, const std::string& curve, double x) {
+std::vector<SweptStep::Value> swept_values(FirstSeen<bool>& charts, const StepResult& step) {
+  std::vector<SweptStep::Value> values;
   const std::vector<Reference> references = references_of(step);
   const auto add = [&](const std::string& title, const MetricResult& metric, double y) {
-    charts[title][curve].push_back({x, y});
+    const auto chart = static_cast<std::uint32_t>(charts.index_of(title));
+    values.push_back({chart, false, y});
     for (const Reference& reference : references) {
       const std::optional<double> ours = value_beside(reference, step);
       if (reference.metric != metric.name || !ours || *ours == 0) continue;
-      charts[title][published_curve].push_back({x, reference.figure->value * y / *ours});
+      values.push_back({chart, true, reference.figure->value * y / *ours});
     }
   };
   const MetricResult duration{
@@ -112,6 +96,7 @@ void add_points(FirstSeen<Curves>& charts, const StepResult& step, const std::st
       add(metric_title(metric.name, metric) + (metric.summary.n > 1 ? ", median" : ""), metric,
           metric.summary.median);
   }
+  return values;
 }
 
 /// Such a figure is for the step in general. Drawn as a curve, it would claim a sweep that nobody made.
@@ -121,16 +106,21 @@ bool is_one_figure_repeated(const std::vector<Point>& points) {
          std::ranges::all_of(points, [&](Point point) { return rounded(point.y) == rounded(first.y); });
 }
 
-std::string curves_of(const std::string& title, const std::vector<SweptStep>& steps) {
+std::string curves_of(const std::string& title, const SweptSteps& group) {
+  const std::vector<SweptStep>& steps = group.steps;
   const Abscissa axis = abscissa_of(steps);
   FirstSeen<Curves> charts;
   std::vector<Point> failed;
   std::vector<Point> expected;
   for (std::size_t i = 0; i < steps.size(); ++i) {
-    const StepResult& step = *steps[i].step;
-    if (step.error || step.expected) (step.error ? failed : expected).push_back({axis.places[i], 0});
-    if (step.completed())
-      add_points(charts, step, other_variables(steps[i].sweep, axis.variable), axis.places[i]);
+    const SweptStep& step = steps[i];
+    if (step.failed || step.failed_as_expected)
+      (step.failed ? failed : expected).push_back({axis.places[i], 0});
+    const std::string curve = other_variables(step.sweep, axis.variable);
+    for (const SweptStep::Value& value : step.values) {
+      charts[group.charts.items()[value.chart].first][value.published ? published_curve : curve].push_back(
+          {axis.places[i], value.y});
+    }
   }
   std::string out;
   for (const auto& [what, curves] : first_rows(charts.items())) {
@@ -157,22 +147,35 @@ std::string curves_of(const std::string& title, const std::vector<SweptStep>& st
 
 }  // namespace
 
-std::string sweep_charts(const RunResult& run) {
-  FirstSeen<std::vector<SweptStep>> groups;
-  for (const ScenarioResult& scenario : run.scenarios) {
-    for (const StepResult& step : scenario.steps) {
-      KeyValues sweep = scenario.info.sweep;
-      sweep.insert(sweep.end(), step.info.sweep.begin(), step.info.sweep.end());
-      if (sweep.empty() || step.verdict == Verdict::skipped) continue;
-      std::string key = fmt::format("{} / {}{}", printable(scenario.info.name), printable(step.title()),
-                                    step.id.substr(without_repeat(step.id).size()));
-      for (const auto& [name, value] : sweep) key.append("\n").append(printable(name));
-      groups[key].push_back({std::move(sweep), &step});
-    }
+void SweepCharts::add(const ScenarioResult& scenario, const StepResult& step) {
+  if ((scenario.info.sweep.empty() && step.info.sweep.empty()) || step.verdict == Verdict::skipped) return;
+  SweptStep swept{.sweep = scenario.info.sweep,
+                  .failed = step.error.has_value(),
+                  .failed_as_expected = step.expected.has_value()};
+  swept.sweep.insert(swept.sweep.end(), step.info.sweep.begin(), step.info.sweep.end());
+  std::string key = fmt::format("{} / {}{}", printable(scenario.info.name), printable(group_title(step)),
+                                step.id.substr(without_repeat(step.id).size()));
+  for (const auto& [name, value] : swept.sweep) key.append("\n").append(printable(name));
+  const bool is_new = !groups_.contains(key);
+  if (bytes_ >= swept_bytes_max) {
+    if (!is_new) ++groups_[key].left_out;
+    return;
   }
+  if (is_new && groups_.items().size() >= swept_groups_max) return;
+  SweptSteps& group = groups_[key];
+  if (step.completed()) swept.values = swept_values(group.charts, step);
+  bytes_ += sizeof(SweptStep) + swept.values.capacity() * sizeof(SweptStep::Value);
+  for (const auto& [name, value] : swept.sweep)
+    bytes_ += 2 * sizeof(std::string) + name.size() + value.size();
+  group.steps.push_back(std::move(swept));
+}
+
+std::string SweepCharts::html() const {
   std::string out;
-  for (const auto& [key, steps] : groups.items()) {
-    if (out.size() < part_bytes_max) out += curves_of(key.substr(0, key.find('\n')), steps);
+  for (const auto& [key, group] : groups_.items()) {
+    std::string title = key.substr(0, key.find('\n'));
+    if (group.left_out > 0) title += fmt::format(" (without its last {} points)", group.left_out);
+    if (out.size() < part_bytes_max) out += curves_of(title, group);
   }
   return out.empty() ? out : fmt::format(R"(<h2>Sweeps</h2><div class="charts">{}</div>)", out);
 }

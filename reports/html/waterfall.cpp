@@ -13,19 +13,11 @@ constexpr double versus_width = 80;
 /// A row is drawn for one of its samples, transfers or repeats, as a published figure is. A long
 /// measurement would otherwise leave no room for the steps before it.
 double passes_in(const Row& row) {
-  std::uint64_t passes = 0;
-  for (const StepResult* step : row.steps) {
-    if (step->verdict == Verdict::skipped) continue;
-    std::uint64_t most = 1;
-    for (const char* name : {"sample_time", "transfer_time", "repeat_time"}) {
-      if (const MetricResult* times = step->metric(name)) most = std::max(most, times->summary.n);
-    }
-    passes += most;
-  }
-  return static_cast<double>(std::max<std::uint64_t>(passes, 1));
+  return row.verdict == Verdict::skipped ? 1 : static_cast<double>(row.passes);
 }
 
 std::string budget_bar(const TimeBudget& budget, double start, double scale) {
+  if (!budget.known) return "unknown";
   constexpr double sliver = 0.5;
   std::string out =
       fmt::format(R"(<svg class="chart waterfall" role="img" aria-label="{}">)", describe_shares(budget));
@@ -75,23 +67,22 @@ std::string waterfall(const Section& section, Bibliography& bibliography) {
     const TimeBudget budget = row.budget.divided_by(passes);
     const std::string_view verdict =
         row.marginal && row.verdict == Verdict::pass ? "marginal" : to_string(row.verdict);
-    out += fmt::format(R"(<tr><td>{0}{1}{2}<td class="{3}">{3}{4})", name_text(row.title),
-                       wall_clock_mark(row.wall_clock),
+    out += fmt::format(R"(<tr><td>{0}{1}{2}<td class="{3}">{3}{4})", name_text(row.title), row.marks,
                        passes > 1 ? fmt::format(" <small>mean of {:.0f}</small>", passes) : "", verdict,
                        row.untrusted ? ", untrusted" : "");
     if (row.verdict == Verdict::skipped) {
-      out += fmt::format(R"(<td class="text skipped" colspan="4">{})",
-                         name_text(row.steps.front()->outcome.skip_reason));
+      out += fmt::format(R"(<td class="text skipped" colspan="4">{})", name_text(row.skip_reason));
       continue;
     }
     out += fmt::format("<td>{}<td>{}<td>{}<td>{}\n",
                        budget_bar(budget, start, total > 0 ? waterfall_width / total : 0),
-                       describe_ms(budget.duration), describe_ms(budget.floor),
+                       describe_ms(budget.duration), describe_floor(budget),
                        row.only() != nullptr ? published_cell(*row.only(), bibliography) : "");
     start += budget.duration;
   }
   out += fmt::format(R"(</table></div><p class="legend"><span>In all {}, floor {}:</span>)",
-                     describe_ms(section.budget.duration), describe_ms(section.budget.floor));
+                     describe_ms(section.budget.duration), describe_floor(section.budget));
+  if (!section.budget.known) out += "<span>Of the steps that ended:</span>";
   for (std::size_t part = 0; part < budget_parts.size(); ++part) {
     out += fmt::format(R"(<span><i class="c{}">■</i>{} {}</span>)", part, budget_parts[part].label,
                        describe_ms(section.budget.parts[part]));

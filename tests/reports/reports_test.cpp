@@ -2,6 +2,7 @@
 #include <cmath>
 #include <csignal>
 #include <nlohmann/json.hpp>
+#include <set>
 #include <thread>
 
 #include "hil_adapters/base/files.hpp"
@@ -10,6 +11,8 @@
 #include "reports/recorder.hpp"
 #include "reports/statistics.hpp"
 #include "reports/terminal.hpp"
+#include "reports/unique_names.hpp"
+#include "reports/writers.hpp"
 #include "tests/support/support.hpp"
 
 using namespace cellbench;
@@ -82,6 +85,58 @@ TEST_CASE("limits, blame and signals give the same exit status live and from the
   CHECK(status_of({}, {.skip_reason = "nothing to do"}) == 1);
 }
 
+TEST_CASE("names that look like repeats stay unique") {
+  SeededRandom random(3);
+  for (int round = 0; round < 200; ++round) {
+    UniqueNames names;
+    std::set<std::string> given;
+    for (int i = 0; i < 30; ++i) {
+      std::string name = "a";
+      for (auto marks = random.below(3); marks > 0; --marks) name += fmt::format("#{}", random.below(5));
+      REQUIRE(given.insert(names.claim(name)).second);
+    }
+  }
+}
+
+TEST_CASE("a long run keeps few steps, yet counts all and shows each kind of failure") {
+  const TempDir folder;
+  Recorder recorder;
+  recorder.begin_run({});
+  recorder.begin_scenario({.name = "soak"});
+  for (int i = 0; i < 30000; ++i) {
+    recorder.begin_step({.name = "measure"});
+    StepOutcome outcome{.duration = 1ms};
+    if (i % 2 == 1) outcome.error = Failure{i == 29001 ? "rare" : "common", "text"};
+    recorder.end_step(outcome);
+  }
+  recorder.end_scenario();
+  const RunResult& run = recorder.end_run({});
+  const std::size_t kept = run.scenarios.at(0).steps.size();
+  CHECK(kept < 15000);
+  CHECK_THAT(format_summary(run), Contains("15000 steps passed, 15000 failed") &&
+                                      Contains("measure#29002: rare") &&
+                                      Contains("and 14980 more in steps.csv"));
+  write_report_json(run, folder / "report.json");
+  CHECK_THAT(read_file(folder / "report.json", 1 << 26),
+             Contains(fmt::format("\"steps_left_out\": {}", 30000 - kept)));
+}
+
+TEST_CASE("a folder that is taken over after the run's end does not get its reports") {
+  const TempDir parent;
+  const std::filesystem::path folder = parent / "out";
+  make_output_folder(folder);
+  Recorder recorder(folder);
+  begin_sampling(recorder, {.name = "measure"});
+  CHECK(finish(recorder, {}).verdict == Verdict::pass);
+  std::filesystem::remove_all(folder);
+  make_output_folder(folder);
+  const Recorder other(folder);
+  recorder.write_reports();
+  CHECK(recorder.result().exit_status == 3);
+  CHECK_THAT(content(parent / "out-rescued-1" / "samples.csv"), Contains("sample_time"));
+  CHECK_FALSE(std::filesystem::exists(folder / "report.json"));
+}
+
 TEST_CASE("names stay text, and every report shows source and trust") {
   const TempDir folder;
   Recorder recorder(folder.path());
@@ -145,7 +200,8 @@ TEST_CASE("a released journal is read, and a later format is refused by its numb
 TEST_CASE("samples reach the journal while a step blocks, and results are not overwritten unasked") {
   const TempDir folder;
   write_file(folder / "notes.txt", "mine");
-  Recorder recorder(folder.path());
+  std::optional<Recorder> held(std::in_place, folder.path());
+  Recorder& recorder = *held;
   begin_sampling(recorder, {.name = "measure"});
   for (int i = 0; i < 500 && read_results(folder.path()).scenarios.empty(); ++i)
     std::this_thread::sleep_for(20ms);
@@ -155,6 +211,9 @@ TEST_CASE("samples reach the journal while a step blocks, and results are not ov
   CHECK(cut.scenarios.at(0).steps.at(0).metrics.at(0).summary.n == 5);
   CHECK(code_of([&] { prepare_output_folder(folder.path(), true); }) == "results_in_use");
   finish(recorder, {});
+  // Its reports are still to be written.
+  CHECK(code_of([&] { prepare_output_folder(folder.path(), true); }) == "results_in_use");
+  held.reset();
   CHECK(code_of([&] { prepare_output_folder(folder.path(), false); }) == "results_exist");
   prepare_output_folder(folder.path(), true);
   CHECK_FALSE(std::filesystem::exists(folder / "report.json"));

@@ -34,7 +34,7 @@ REFUSALS = {
     "nested sweeps": (nested_sweeps(12, 3), "limit"),
     "long sweep": ({"sweep": {"n": {"from": 1, "to": 9000}}, "steps": WAIT * 50}, "limit"),
     "nested repeats": ({"steps": [{"repeat": 10**8, "steps": [{"repeat": 10**8, "steps": WAIT}]}]},
-                       "100000 steps"),
+                       "100000000 steps"),
     "cycle": ({"main.yaml": {"steps": [{"include": "b.yaml"}]},
                "b.yaml": {"steps": [{"include": "./main.yaml"}]}},
               "cycle"),

@@ -46,6 +46,8 @@ bool PlayedBattery::is_unsafe(double current) const {
 }
 
 PlayedBattery& battery_of(StepContext& step) {
+  // The cells are a model on every bench.
+  step.bench().recorder().use_source(reports::Source::virtual_bench);
   const auto& played = step.bench().part<BatteryPart>().played;
   if (!played) fail(errors::step_missing, "there is no battery. Add a `pack` step before this one.");
   return *played;

@@ -70,16 +70,21 @@ Device& Bench::open(const DeviceEntry& entry) {
   if (std::ranges::none_of(devices_, is_it)) devices_.push_back({entry.driver->open(entry, *this)});
   OpenDevice& found = *std::ranges::find_if(devices_, is_it);
   Device& device = *found.device;
-  if (!in_scenario_ || std::exchange(found.in_use, true)) return device;
-  device.begin_scenario();
-  if (!std::exchange(std::ranges::find_if(devices_, is_it)->described, true)) describe(device);
+  if (!in_scenario_) return device;
+  if (!std::exchange(found.in_use, true)) {
+    device.begin_scenario();
+    if (!std::exchange(std::ranges::find_if(devices_, is_it)->described, true)) describe(device);
+  }
+  use(device.source());
   return device;
 }
 
+void Bench::use(reports::Source source) {
+  used_.insert(source);
+  recorder_.use_source(replaying() ? reports::Source::replay : source);
+}
+
 void Bench::describe(const Device& device) {
-  if (source() == reports::Source::hardware && device.source() == reports::Source::emulated) {
-    recorder_.set_source(device.source());
-  }
   for (const auto& [key, value] : device.identity())
     recorder_.describe_bench(device.entry().report_key(key), value);
 }

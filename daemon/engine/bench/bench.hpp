@@ -2,7 +2,9 @@
 
 #include <memory>
 #include <optional>
+#include <set>
 #include <typeindex>
+#include <utility>
 #include <vector>
 
 #include "daemon/engine/bench/bench_file.hpp"
@@ -62,6 +64,7 @@ class Bench {
   std::uint64_t seed() const { return seed_; }
   const StopFlag& stop() const { return stop_; }
   reports::Recorder& recorder() { return recorder_; }
+  /// Gives the source of the devices that the run has used so far.
   reports::Source source() const { return recorder_.result().info.source; }
   /// It is null unless the run is traced, recorded or replayed.
   Tap* tap() const { return tap_; }
@@ -76,7 +79,8 @@ class Bench {
   /// The models of a virtual bench read and move this clock, which no tap sees.
   bus::VirtualClock& model_clock() { return dynamic_cast<bus::VirtualClock&>(*clock_); }
 
-  /// Opens the device unless it is open, and gets it ready for the scenario, if one is running.
+  /// Opens the device unless it is open, and gets it ready for the scenario, if one is running. The running
+  /// step then counts as using it.
   Device& open(const DeviceEntry& entry);
   /// Opens the device that BenchFile::device chooses.
   template <typename Interface>
@@ -86,14 +90,20 @@ class Bench {
 
   /// Gives the state that the steps of one topic share, made by `Part(Bench&, device...)` on first use. There
   /// is one for each device. Parts end with the scenario, the newest first, while the devices are still open.
+  /// A step that asks for a part counts as using the devices that the part's constructor got.
   template <typename Part, typename... Owner>
   Part& part(Owner&... device) {
     const std::vector<const Device*> owners{&device...};
     for (const MadePart& each : parts_) {
-      if (each.type == typeid(Part) && each.owners == owners) return *static_cast<Part*>(each.part.get());
+      if (each.type != typeid(Part) || each.owners != owners) continue;
+      for (const reports::Source source : each.sources) use(source);
+      return *static_cast<Part*>(each.part.get());
     }
+    std::set<reports::Source> outer = std::exchange(used_, {});
+    for (const Device* owner : owners) use(owner->source());
     auto made = std::make_shared<Part>(*this, device...);
-    parts_.push_back({typeid(Part), owners, made});
+    parts_.push_back({typeid(Part), owners, made, used_});
+    used_.merge(outer);
     return *made;
   }
 
@@ -107,9 +117,11 @@ class Bench {
     std::type_index type;
     std::vector<const Device*> owners;
     std::shared_ptr<void> part;
+    std::set<reports::Source> sources;
   };
 
   void describe(const Device& device);
+  void use(reports::Source source);
 
   const BenchFile file_;
   std::optional<BenchFile> current_;
@@ -118,6 +130,7 @@ class Bench {
   reports::Recorder& recorder_;
   Tap* const tap_;
   bool in_scenario_ = false;
+  std::set<reports::Source> used_;  ///< Since the innermost part that is being made was begun.
   // Each of these uses those before it.
   std::optional<Lock> shared_equipment_;
   std::unique_ptr<bus::Clock> clock_;

@@ -64,7 +64,7 @@ class Device {
   virtual void make_safe() {}
   /// Opens the same equipment again after a replug. After a failure it may be called again.
   virtual void reopen() {}
-  /// Follows each step that did not throw. An Error from here is that step's.
+  /// Follows each attempt at a step, also one that failed. An Error from here is that step's.
   virtual void after_step() {}
   /// Tells whether results now come from something that failed authentication. It is asked for every sample.
   virtual bool untrusted() const { return false; }

@@ -10,8 +10,7 @@ namespace {
 /// One scenario, or one point of a swept one.
 class ScenarioRun {
  public:
-  ScenarioRun(bench::Bench& bench, Runner& runner, std::uint64_t& recorded_steps)
-      : bench_(bench), runner_(runner), watch_(runner.watch()), recorded_steps_(recorded_steps) {}
+  ScenarioRun(bench::Bench& bench, Runner& runner) : bench_(bench), runner_(runner), watch_(runner.watch()) {}
 
   /// Returns a failure outside the steps.
   std::optional<reports::Failure> run(const Scenario& scenario) {
@@ -60,12 +59,7 @@ class ScenarioRun {
     if (!skip_reason_.empty()) return run_pass(block);
     const Watch::Limit limit(watch_, block.timeout, "the block's timeout");
     Repeater repeater(block, bench_.clock());
-    while (skip_reason_.empty() && repeater.next()) {
-      if (repeater.done() > 0 && recorded_steps_ >= recorded_steps_max) {
-        fail(errors::repeat_limit, "{}: {}", block.position.text(), too_many_steps_advice());
-      }
-      run_pass(block);
-    }
+    while (skip_reason_.empty() && repeater.next()) run_pass(block);
   }
 
   void run_pass(const Step& block) {
@@ -80,7 +74,6 @@ class ScenarioRun {
   }
 
   void run_step(const Step& step) {
-    ++recorded_steps_;
     const Runner::Ending ending = runner_.run(step, sweep_);
     if (finally_end_) {
       // Each of these steps may undo something, so one that fails does not hold back the next.
@@ -96,7 +89,6 @@ class ScenarioRun {
   bench::Bench& bench_;
   Runner& runner_;
   Watch& watch_;
-  std::uint64_t& recorded_steps_;        ///< Of the whole file.
   std::string skip_reason_;              ///< Why no further step runs.
   bool abort_next_ = false;              ///< The stop came before the first step, which takes the blame.
   std::optional<Duration> finally_end_;  ///< Set while `finally` runs.
@@ -107,9 +99,8 @@ class ScenarioRun {
 
 void run_file(const Scenario& scenario, bench::Bench& bench, Runner& runner) {
   if (runner.pass_over(scenario)) return;
-  std::uint64_t recorded_steps = 0;
   for_each_point(scenario, [&](const Scenario& point) {
-    if (!runner.pass_over(point, true)) runner.close(ScenarioRun(bench, runner, recorded_steps).run(point));
+    if (!runner.pass_over(point, true)) runner.close(ScenarioRun(bench, runner).run(point));
   });
 }
 

@@ -80,6 +80,8 @@ const reports::RunResult& run(const std::vector<engine::Scenario>& scenarios, co
                               std::uint64_t seed, reports::Recorder& recorder, StopFlag& stop, Tap* tap) {
   const Instant start = steady_now();
   reports::Source source = file.is_virtual() ? reports::Source::virtual_bench : equipment_source();
+  // Only the use of a real device makes a run `hardware`.
+  if (source == reports::Source::hardware) source = reports::Source::none;
   if (tap != nullptr) {
     tap->watch(recorder);
     if (tap->replaying()) source = reports::Source::replay;

@@ -71,6 +71,8 @@ reports::StepInfo step_info(const Step& step, Duration start, const reports::Key
                          .sweep = sweep,
                          .expected_failure = step.expected_failure,
                          .verifies = step.verifies};
+  // Those of `wait_until` are left out of this: not meeting them may be the failure that is expected.
+  for (reports::Limit& limit : info.limits) limit.despite_failure = !step.expected_failure.empty();
   if (step.wait_until)
     info.limits.insert(info.limits.end(), step.wait_until->begin(), step.wait_until->end());
   for (const Value& argument : step.args.items()) {
@@ -132,7 +134,10 @@ Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
   reports::StepOutcome outcome = meter.read();
   outcome.error = ending.error;
   outcome.aborted = ending.stopped;
-  if (bench_.recorder().end_step(outcome) == reports::Verdict::pass) ending.error.reset();
+  outcome.skip_reason = running.skip_reason();
+  outcome.objection = running.met_objection();
+  bench_.recorder().end_step(outcome);
+  if (bench_.recorder().result().scenarios.back().steps.back().expected) ending.error.reset();
   now_ = bench_.clock().now();
   return ending;
 }

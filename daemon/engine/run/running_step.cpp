@@ -14,6 +14,11 @@ namespace {
 
 constexpr std::uint64_t step_warnings_max = 100;
 
+/// This unwinds a step that has declared itself skipped.
+struct StepSkipped : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 }  // namespace
 
 void RunningStep::Channel::add(std::uint64_t iteration, double value, reports::Quality quality) {
@@ -58,10 +63,22 @@ Metric& RunningStep::metric(std::string_view name) {
 }
 
 void RunningStep::fact(const std::string& name, reports::FactValue value) {
+  stale_facts_.erase(name);
   const auto [known, is_new] = facts_.try_emplace(name, value);
   if (!is_new && known->second == value) return;
   known->second = value;
   recorder_.add_fact(name, std::move(value));
+}
+
+void RunningStep::sync() {
+  for (const auto& [name, value] : facts_) {
+    if (!stale_facts_.contains(name)) lasting_facts_.insert(name);
+  }
+  recorder_.sync();
+}
+
+void RunningStep::skip(const std::string& reason) {
+  throw StepSkipped(reason.empty() ? "it gave no reason" : reason);
 }
 
 void RunningStep::warn(const std::string& message) {
@@ -75,6 +92,8 @@ void RunningStep::progress(std::uint64_t done, std::uint64_t total) {
 void RunningStep::run() {
   try {
     run_repeats();
+  } catch (const StepSkipped& skipped) {
+    skip_reason_ = skipped.what();
   } catch (...) {
     finish();
     throw;
@@ -83,6 +102,7 @@ void RunningStep::run() {
 }
 
 void RunningStep::finish() {
+  withdraw_stale_facts();
   release_samples();
   if (step_.retries > 0) fact("retries", static_cast<double>(retries_));
   if (step_.wait_until) fact("attempts", static_cast<double>(attempts_));
@@ -115,17 +135,47 @@ std::optional<Error> RunningStep::try_once(bool last, std::optional<Duration> ti
   holding_ = !last;
   next_iteration_ = first_iteration_;
   ++attempts_;
+  for (const auto& [name, value] : facts_) {
+    if (!lasting_facts_.contains(name)) stale_facts_.insert(name);
+  }
+  std::optional<Error> failure;
   try {
     const Watch::Limit limit(watch_, timeout, "the step's timeout");
     step_.type->run(*this);
     watch_.check_time();
   } catch (const Error& error) {
-    if (!holding_ || error.code().blame != Blame::device) throw;
-    return error;
+    failure = error;
+  } catch (const StepSkipped&) {
+    check_devices(std::nullopt);
+    throw;
   }
+  withdraw_stale_facts();
   // What the bench objects to is never tried again: a retry must not hide it.
-  bench_.after_step();
-  return std::nullopt;
+  check_devices(failure);
+  if (failure && (!holding_ || failure->code().blame != Blame::device)) throw Error(*failure);
+  return failure;
+}
+
+void RunningStep::check_devices(const std::optional<Error>& failure) {
+  try {
+    bench_.after_step();
+  } catch (const Error& objection) {
+    // A failure of the bench or the input is the graver one, unless the step expects it.
+    if (failure && failure->code().blame > objection.code().blame &&
+        failure->code().name != step_.expected_failure)
+      return warn(objection.what());
+    met_objection_ = true;
+    if (!failure) throw;
+    fail(objection.code(), "{}\nThe step also failed ({}): {}", objection.what(), failure->code().name,
+         failure->what());
+  }
+}
+
+void RunningStep::withdraw_stale_facts() {
+  for (const std::string& name : std::exchange(stale_facts_, {})) {
+    facts_.erase(name);
+    recorder_.withdraw_fact(name);
+  }
 }
 
 void RunningStep::run_with_retries() {

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -21,13 +22,18 @@ class RunningStep final : public StepContext {
 
   /// Throws what ended the step.
   void run();
+  /// Gives the reason, if the step has declared itself skipped.
+  const std::string& skip_reason() const { return skip_reason_; }
+  /// Tells whether what `run` threw is a device's objection to the step.
+  bool met_objection() const { return met_objection_; }
 
   const Value& args() const override { return step_.args; }
   bench::Bench& bench() override { return bench_; }
   void set_tag(const std::string& uid) override;
   Metric& metric(std::string_view name) override;
   void fact(const std::string& name, reports::FactValue value) override;
-  void sync() override { recorder_.sync(); }
+  void sync() override;
+  [[noreturn]] void skip(const std::string& reason) override;
   void warn(const std::string& message) override;
   void progress(std::uint64_t done, std::uint64_t total) override;
   void checkpoint() override { watch_.check(); }
@@ -53,6 +59,9 @@ class RunningStep final : public StepContext {
   void run_until_met();
   /// Returns the device's failure, if there was one and the attempt may be replaced. Throws any other.
   std::optional<Error> try_once(bool last, std::optional<Duration> timeout);
+  /// Lets the devices object to an attempt, which may have failed already.
+  void check_devices(const std::optional<Error>& failure);
+  void withdraw_stale_facts();
   /// Why the held samples miss the limits of `wait_until`, or nothing.
   std::string unmet_condition() const;
   void release_samples();
@@ -64,6 +73,10 @@ class RunningStep final : public StepContext {
   Watch& watch_;
   std::map<const MetricType*, Channel> channels_;
   std::map<std::string, reports::FactValue> facts_;
+  std::set<std::string> stale_facts_;    ///< The present attempt has not stated these.
+  std::set<std::string> lasting_facts_;  ///< These were synced.
+  std::string skip_reason_;
+  bool met_objection_ = false;
   std::vector<reports::Sample> held_;
   reports::Origin origin_;
   reports::OriginId origin_id_ = 0;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "daemon/engine/scenario/language.hpp"
+
 namespace cellbench::engine {
 
 Watch::Limit::Limit(Watch& watch, std::optional<Duration> length, std::string_view name)
@@ -42,6 +44,8 @@ void Watch::check_time() const {
 void Watch::sleep(Duration time) {
   bus::Clock& clock = bench_.clock();
   const Duration end = clock.now() + time;
+  // Loading refuses what is planned to take so long. Retries and computed waits can still get here.
+  if (end > scenario_time_max) fail(errors::repeat_limit, "{}", too_much_time_advice());
   for (check(); clock.now() < end; check()) {
     try {
       clock.sleep_until(deadline_ ? std::min(end, deadline_->end + Duration(1)) : end);

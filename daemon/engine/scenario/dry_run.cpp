@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <limits>
+#include <utility>
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
@@ -31,6 +33,7 @@ std::vector<std::string> DryRun::check(const Scenario& scenario) {
 std::uint64_t DryRun::walk_scenario(const Scenario& scenario) {
   done_.clear();
   undone_by_.clear();
+  planned_seconds_ = 0;
   requirements_.insert(scenario.requirements.begin(), scenario.requirements.end());
   const std::uint64_t steps = walk_list(scenario.steps);
   return steps + walk_list(scenario.finally);
@@ -39,8 +42,10 @@ std::uint64_t DryRun::walk_scenario(const Scenario& scenario) {
 std::uint64_t DryRun::walk_list(const std::vector<Step>& steps) {
   std::uint64_t total = 0;
   for (const Step& step : steps) {
+    const double start = planned_seconds_;
     if (step.type) note_step(step);
     total = within_step_limit(total + (step.type ? 1 : walk_block(step)), step.position);
+    plan_passes(step, start);
   }
   return total;
 }
@@ -54,8 +59,10 @@ std::uint64_t DryRun::walk_block(const Step& block) {
   const bool again = block.repeat->time || block.repeat->count > 1;
   if (again && !std::includes(done_.begin(), done_.end(), before.begin(), before.end())) {
     const std::uint64_t seen = steps_seen_;
+    const double planned = std::exchange(planned_seconds_, 0);
     walk_once(block);
     steps_seen_ = seen;
+    planned_seconds_ = planned;
   }
   return steps * block.repeat->count;
 }
@@ -81,7 +88,11 @@ std::uint64_t DryRun::walk_points(const Sweep& sweep,
     values_read_ += budget.spent();
     // The first point stands for the rest, so that too large a sweep is refused before it is read.
     const std::uint64_t alike = point == 0 ? sweep.size() - 1 : 0;
-    within_step_limit(steps_seen_ + alike * (steps_seen_ - steps_before), sweep.position());
+    if (steps_seen_ + alike * (steps_seen_ - steps_before) > swept_steps_max) {
+      sweep.position().fail(fmt::format(
+          "over all their points, the sweeps have more than the limit of {} steps. Split the scenario.",
+          swept_steps_max));
+    }
     if (values_read_ + alike * (values_read_ - values_before) > swept_values_max) {
       sweep.position().fail(fmt::format(
           "over all their points, the sweeps expand to more than the limit of {} values. Split the scenario.",
@@ -112,6 +123,19 @@ void DryRun::collect_missing(const StepType& type, const std::string& device, st
       collect_missing(*needed, device, seen, missing);
     missing.push_back(joined(names, " or "));
   }
+}
+
+void DryRun::plan_passes(const Step& step, double start) {
+  double seconds = planned_seconds_ - start;
+  if (step.type && step.type->planned_seconds) seconds = step.type->planned_seconds(step.args);
+  // A step's timeout is for each pass, and a block's for all of them.
+  const double longest = step.timeout ? to_seconds(*step.timeout) : std::numeric_limits<double>::infinity();
+  if (step.type) seconds = std::min(seconds, longest);
+  const Repetition repeat = step.repeat.value_or(Repetition{});
+  seconds =
+      repeat.time ? std::max(seconds, to_seconds(*repeat.time)) : seconds * static_cast<double>(repeat.count);
+  planned_seconds_ = start + (step.type ? seconds : std::min(seconds, longest));
+  if (planned_seconds_ > to_seconds(scenario_time_max)) step.position.fail(too_much_time_advice());
 }
 
 void DryRun::note_step(const Step& step) {

@@ -29,6 +29,8 @@ class DryRun {
   std::uint64_t walk_points(const Sweep& sweep,
                             const std::function<std::uint64_t(std::size_t, ParseBudget&)>& walk_point);
 
+  /// Takes what was planned since `start` for one pass, and plans all passes of `step`.
+  void plan_passes(const Step& step, double start);
   void note_step(const Step& step);
   void collect_missing(const StepType& type, const std::string& device, std::set<std::string>& seen,
                        std::vector<std::string>& missing) const;
@@ -39,6 +41,7 @@ class DryRun {
   std::set<std::string> requirements_;
   std::size_t enclosing_points_ = 1;
   std::uint64_t steps_seen_ = 0;
+  double planned_seconds_ = 0;  ///< The waiting that the present scenario has asked for so far.
   std::uint64_t values_read_ = 0;
 };
 

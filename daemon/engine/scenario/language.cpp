@@ -108,6 +108,12 @@ std::string too_many_steps_advice() {
       recorded_steps_max);
 }
 
+std::string too_much_time_advice() {
+  return fmt::format(
+      "the scenario would take more than the limit of {} days (31 years). Shorten it, or split it.",
+      scenario_time_max.count());
+}
+
 Schema scenario_keys(const Catalogue& catalogue) {
   std::vector<Schema> keys = file_keys();
   keys.insert(

@@ -1,6 +1,7 @@
 // The keys of the scenario language itself. The loader and the JSON Schema both read them from here.
 #pragma once
 
+#include <chrono>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,14 +13,19 @@ namespace cellbench::engine {
 inline constexpr std::int64_t language_version = 1;
 /// As written, with what is included.
 inline constexpr std::size_t steps_max = 10'000;
-/// Of one file, counting repeats and sweep points. A run keeps the result of each in memory.
-inline constexpr std::uint64_t recorded_steps_max = 100'000;
+/// Of one file, counting sweep points. Loading reads each of them.
+inline constexpr std::uint64_t swept_steps_max = 100'000;
+/// Of one file, counting sweep points and repeats by count. A repeat by time has no such limit.
+inline constexpr std::uint64_t recorded_steps_max = 100'000'000;
+/// How long a scenario may take by the bench's clock, whose times the journal holds in nanoseconds.
+inline constexpr std::chrono::days scenario_time_max{11'500};
 /// What all points of a file's sweeps may expand to together.
 inline constexpr std::uint64_t swept_values_max = 2'000'000;
 inline constexpr std::size_t include_depth_max = 16;
 inline constexpr std::size_t included_files_max = 100;
 
 std::string too_many_steps_advice();
+std::string too_much_time_advice();
 
 /// The top level of a file.
 Schema scenario_keys(const Catalogue& catalogue);

@@ -66,7 +66,7 @@ void LiveFeed::flush() {
 
 void LiveFeed::step_began(const reports::ScenarioResult& scenario, const reports::StepResult& step) {
   const std::scoped_lock lock(mutex_);
-  if (run_ != nullptr) source_ = reports::to_string(run_->info.source);
+  source_ = reports::to_string(step.source);
   scenario_ = scenario.id;
   step_ = step.id;
   offer("step", {{"verdict", Json()}});
@@ -76,6 +76,7 @@ void LiveFeed::sample_added(const reports::StepResult& step, const reports::Samp
   const std::scoped_lock lock(mutex_);
   Trace& trace = traces_[sample.metric];
   if (trace.seen == 0) {
+    source_ = reports::to_string(step.source);
     trace.metric = step.metrics.at(sample.metric).name;
     trace.unit = step.metrics.at(sample.metric).unit;
   }
@@ -102,6 +103,7 @@ void LiveFeed::progressed(std::uint64_t done, std::uint64_t total) {
 void LiveFeed::step_ended(const reports::ScenarioResult&, const reports::StepResult& step) {
   const std::scoped_lock lock(mutex_);
   progress_.reset();
+  source_ = reports::to_string(step.source);
   offer_samples();
   offer("step", {{"verdict", reports::to_string(step.verdict)}});
 }

@@ -21,7 +21,6 @@ class LiveFeed final : public reports::Observer {
   /// Waits until the event has gone, or the daemon has.
   void deliver(std::string_view name, const Json& data);
 
-  void run_began(const reports::RunResult& run) override { run_ = &run; }
   void step_began(const reports::ScenarioResult& scenario, const reports::StepResult& step) override;
   void sample_added(const reports::StepResult& step, const reports::Sample& sample) override;
   void warned(std::string_view message) override;
@@ -47,7 +46,6 @@ class LiveFeed final : public reports::Observer {
   std::string unsent_;
   std::size_t offered_ = 0;  ///< Since the last flush.
   std::size_t warnings_ = 0;
-  const reports::RunResult* run_ = nullptr;  ///< For the run's own thread only.
   std::string source_;
   std::string scenario_;
   std::string step_;

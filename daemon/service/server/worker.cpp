@@ -145,7 +145,8 @@ void run_task(const engine::Catalogue& catalogue, const Json& task, LiveFeed& fe
   logging::info("job {} runs on {} in process {}", task["job"].integer(), file.name(), getpid());
   recorder.add_observer(feed);
   result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop, capture.get()));
-  reports::write_reports(folder);
+  recorder.write_reports();
+  result = result_of(recorder.result());
 }
 
 }  // namespace

@@ -60,4 +60,5 @@ def test_a_factory_tag_is_left_as_it_is_even_where_it_may_be_configured(lab):
 
 def test_what_a_bus_cannot_try_is_said(lab):
     run = run_emulated(lab, [{"assumption": "timed_waits"}], {"reader": {"adapter": "/dev/spidev0.0"}})
-    assert run.status == 0 and "was not tried" in run.output
+    assert [step["verdict"] for step in run.steps] == ["skipped"] and "was not tried" in run.output
+    assert (run.status, run.report["error"]["code"]) == (1, "nothing_ran")

@@ -201,7 +201,9 @@ StepType log_step() {
             passport_of(args["metadata"]);
             fixed_volts(args["cells"]);
           },
-      .run = [](StepContext& step) { LogRun(step).run(); }};
+      .run = [](StepContext& step) { LogRun(step).run(); },
+      .planned_seconds =
+          [](const Value& args) { return (args["count"].number() - 1) * args["period"].number(); }};
 }
 
 }  // namespace cellbench::steps

@@ -94,7 +94,10 @@ StepType ntc_step() {
       .metrics = std::move(metrics),
       .needs = {"mcu_session"},
       .check = check_ntc,
-      .run = run_ntc};
+      .run = run_ntc,
+      .planned_seconds = [](const Value& args) {
+        return (args["count"].number() - 1) * args["pause"].number();
+      }};
 }
 
 StepType read_ntc_step() {

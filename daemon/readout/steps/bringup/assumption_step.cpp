@@ -13,9 +13,8 @@ void run_assumption(StepContext& step) {
   const auto [holds, found] =
       bringup::try_assumption(assumption, {step.bench(), reader_of(step), named_uid(step)});
   step.fact("found", found);
-  if (!holds) {
-    step.warn(fmt::format("{} was not tried: {}.", assumption.name, found));
-  } else if (!*holds) {
+  if (!holds) step.skip(fmt::format("{} was not tried: {}", assumption.name, found));
+  if (holds == false) {
     fail(errors::assumption_differs, "This bench differs from our model. Assumed: {} Found: {}. {}",
          assumption.assumed, found, assumption.advice);
   }

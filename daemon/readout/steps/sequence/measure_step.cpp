@@ -53,7 +53,8 @@ StepType measure_step(const sensors::Table& table) {
             "succeeded."}}),
       .needs = {"init_sensor"},
       .check = check_measure,
-      .run = [](StepContext& step) { Series(step).run(); }};
+      .run = [](StepContext& step) { Series(step).run(); },
+      .planned_seconds = series_seconds};
 }
 
 StepType measure_step() { return measure_step(sensors::shipped()); }

@@ -72,6 +72,10 @@ void check_series(const Value& args) {
     args["period"].fail("`rate` says the same. Give only one of them.");
 }
 
+double series_seconds(const Value& args) {
+  return (args["count"].number() - 1) * to_seconds(period_of(args).value_or(Duration::zero()));
+}
+
 readout::Sampling sampling_of(const Value& args) {
   readout::Sampling sampling{.pressure = args["pressure"].boolean(),
                              .oversampling = args["oversampling"].as<int>()};

@@ -23,6 +23,7 @@ std::vector<engine::Schema> series_arguments(const std::vector<engine::Schema>& 
 std::vector<engine::MetricType> series_metrics(const sensors::Table& table,
                                                const std::vector<engine::MetricType>& more);
 void check_series(const Value& args);
+double series_seconds(const Value& args);
 readout::Sampling sampling_of(const Value& args);
 
 /// A series is the sampling loop for any sensor on any bus. A round takes one sample from each probe.

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <optional>
+#include <utility>
 
 #include "hil_adapters/base/random.hpp"
 #include "hil_adapters/virtual/adapter/engine.hpp"
@@ -10,6 +11,8 @@
 #include "hil_adapters/virtual/adapter/link.hpp"
 #include "hil_adapters/virtual/field/field.hpp"
 #include "hil_adapters/virtual/flash/w25q80.hpp"
+#include "hil_adapters/virtual/instruments/climate.hpp"
+#include "hil_adapters/virtual/instruments/twin.hpp"
 #include "hil_adapters/virtual/reader/board.hpp"
 #include "hil_adapters/virtual/reader/ncx3320.hpp"
 
@@ -18,7 +21,7 @@ namespace cellbench::sim {
 struct VirtualBench::Parts {
   Parts(const BenchSetup& setup, bus::VirtualClock& bench_clock)
       : clock(bench_clock),
-        field(setup.field, violations),
+        field(setup.field, violations, setup.seed),
         reader(setup.reader, setup.seed, field, violations),
         board(setup.reader, setup.seed, reader, violations),
         harness(setup.wiring, setup.seed, board),
@@ -80,6 +83,7 @@ struct VirtualBench::Parts {
   }
 
   bus::VirtualClock& clock;
+  std::shared_ptr<LabWorld> world;
   Violations violations;
   std::deque<Ntag5> tags;
   std::size_t genuine_tags = 0;
@@ -100,6 +104,21 @@ VirtualBench::VirtualBench(const BenchSetup& setup, bus::VirtualClock& clock)
     : parts_(std::make_unique<Parts>(setup, clock)) {}
 
 VirtualBench::~VirtualBench() = default;
+
+void VirtualBench::join(std::shared_ptr<LabWorld> world) {
+  if (world == parts_->world) return;
+  const Duration now = parts_->clock.now();
+  field().set_draw(now, world->reader_draw());
+  Climate& climate = world->climate();
+  for (Bmp180* const sensor : sensors()) {
+    const Duration lag = sensor->setup().lag;
+    climate.add_body(now, lag);
+    sensor->set_surroundings([&climate, lag](Duration time) {
+      return climate.has_chamber() ? std::optional(climate.body_c(time, lag)) : std::nullopt;
+    });
+  }
+  parts_->world = std::move(world);
+}
 
 bus::MpsseLink& VirtualBench::link(int channel) { return parts_->links[parts_->channel_index(channel)]; }
 

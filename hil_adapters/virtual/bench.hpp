@@ -15,6 +15,7 @@ namespace cellbench::sim {
 
 class Field;
 class I2cWires;
+class LabWorld;
 class MpsseEngine;
 class PinDevice;
 
@@ -27,6 +28,10 @@ class VirtualBench {
  public:
   VirtualBench(const BenchSetup& setup, bus::VirtualClock& clock);
   ~VirtualBench();
+
+  /// Puts the sensors into the world's chamber, from the time that it has one, and the reader behind its
+  /// profiler. The bench leaves the world that it was in.
+  void join(std::shared_ptr<LabWorld> world);
 
   bus::MpsseLink& link(int channel = 1);
   /// For a host that models USB itself. It must keep the clock at the times that it gives the engine.

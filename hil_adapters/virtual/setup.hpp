@@ -86,6 +86,8 @@ struct FieldSetup {
   Duration reset_time = 5ms;
   /// The reader misses collisions, and receives a bitwise blend of the replies.
   bool blend_collisions = false;
+  /// The field follows the transmitter's power, and replies fail more and more often towards its edge.
+  bool gradual_edge = false;
 };
 
 struct PlacedTag {

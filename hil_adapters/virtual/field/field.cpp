@@ -6,6 +6,8 @@
 #include <bit>
 #include <cmath>
 
+#include "hil_adapters/virtual/instruments/reader_draw.hpp"
+
 namespace cellbench::sim {
 namespace {
 
@@ -13,6 +15,15 @@ namespace {
 constexpr double harvest_range_cm = 5.4;
 /// A circle with the area of the 65 x 65 mm antenna that NXP's presets are made for.
 constexpr double antenna_radius_cm = 3.67;
+
+// Nothing has calibrated these. Half of the replies fail where a tag has this much more power than it needs.
+constexpr double edge_margin_db = 3;
+constexpr double edge_spread_db = 1;
+constexpr double idle_reader_amperes = 0.015;
+constexpr double full_carrier_amperes = 0.1;
+constexpr double receiver_amperes = 0.003;
+/// A request in the 1-out-of-4 code has one pause in every eight slots.
+constexpr double paused_share = 1.0 / 8;
 
 // In carrier cycles.
 constexpr std::int64_t eof_edge_to_end = 128;  // t1 and t3 count from this long before a request's end.
@@ -70,10 +81,37 @@ Duration Reception::first_pulse() const {
 
 Duration Reception::end() const { return after_bits(8 * frame.size() + reply_marker_bits); }
 
+double Field::power_mw(const Occupant& occupant) const {
+  const double full = available_power_mw(occupant.displaced_cm.value_or(occupant.distance_cm));
+  return setup_.gradual_edge ? full * radio_.amplitude * radio_.amplitude : full;
+}
+
+bool Field::reply_fails(const Occupant& occupant) {
+  if (!setup_.gradual_edge) return false;
+  const double margin_db = 10 * std::log10(power_mw(occupant) / tag_operating_mw) + radio_.sensitivity_db;
+  return margin_db + edge_spread_db * random_.normal() < edge_margin_db;
+}
+
+double Field::carrier_amperes() const { return on_ ? full_carrier_amperes * radio_.amplitude : 0; }
+
+void Field::set_draw(Duration now, ReaderDraw& draw) {
+  draw_ = &draw;
+  draw.change(now, idle_reader_amperes + carrier_amperes());
+}
+
+void Field::set_radio(Duration now, const RadioState& radio) {
+  const double before = carrier_amperes();
+  const double old_amplitude = std::exchange(radio_, radio).amplitude;
+  if (!on_ || old_amplitude == radio.amplitude) return;
+  if (draw_ != nullptr) draw_->change(now, carrier_amperes() - before);
+  if (!setup_.gradual_edge) return;
+  latest_ = std::max(latest_, now);
+  for (const Occupant& occupant : tags_) supply(occupant);
+}
+
 void Field::supply(const Occupant& occupant) {
-  const double distance_cm = occupant.displaced_cm.value_or(occupant.distance_cm);
   if (before_event_) before_event_(latest_);
-  occupant.tag->set_field(latest_, on_ ? available_power_mw(distance_cm) : 0);
+  occupant.tag->set_field(latest_, on_ ? power_mw(occupant) : 0);
 }
 
 void Field::move(Duration now, std::size_t index, double distance_cm) {
@@ -97,7 +135,9 @@ void Field::set_carrier(Duration now, bool on) {
         fmt::format("the field was off for {:.0f} us; tags need {:.0f} us to be sure to reset",
                     field_microseconds(now - *switched_at_), field_microseconds(setup_.reset_time)));
   }
+  const double before = carrier_amperes();
   on_ = on;
+  if (draw_ != nullptr) draw_->change(now, carrier_amperes() - before);
   switched_at_ = now;
   latest_ = std::max(latest_, now);
   reply_end_.reset();
@@ -131,6 +171,8 @@ bool Field::keeps_the_pauses(const AirRequest& request) {
 const Reception* Field::transmit(const AirRequest& request) {
   if (!on_ || !keeps_the_pauses(request)) return nullptr;
   if (!request.frame.empty()) in_inventory_ = (request.frame[0] & inventory_request_flag) != 0;
+  if (draw_ != nullptr && request.full_modulation)
+    draw_->pulse(request.start, request.end, -paused_share * carrier_amperes());
 
   AirRequest heard = request;
   bool arrives = true;
@@ -154,11 +196,13 @@ const Reception* Field::transmit(const AirRequest& request) {
     if (!faults_->pass_reply(reception_)) return nullptr;
   }
   reply_end_ = reception_.end();
+  if (draw_ != nullptr) draw_->pulse(reception_.start, *reply_end_, receiver_amperes);
   return &reception_;
 }
 
 bool Field::collect_replies(const AirRequest& request) {
   bool any = false;
+  bool damaged = false;
   const std::optional<std::uint64_t> addressee = addressee_of(request.frame);
   for (std::size_t index = 0; index < tags_.size(); ++index) {
     Occupant& occupant = tags_[index];
@@ -167,6 +211,10 @@ bool Field::collect_replies(const AirRequest& request) {
     occupant.bystander_uid = occupant.tag->bystander_uid(request.end);
     if (!reply) continue;
     if (witness_) witness_->answered(index, request, reply->frame);
+    if (reply_fails(occupant)) {
+      if (random_.below(2) == 0) continue;
+      damaged = true;
+    }
     const Duration start =
         request.end + carrier_cycles(setup_.t1_cycles - eof_edge_to_end) + reply->extra_delay;
     if (any) {
@@ -181,6 +229,7 @@ bool Field::collect_replies(const AirRequest& request) {
     reception_.collision_bit.reset();
     reception_.bad_framing = false;
   }
+  if (damaged) random_.flip_a_bit(reception_.frame);
   if (setup_.blend_collisions) reception_.collision_bit.reset();
   return any;
 }

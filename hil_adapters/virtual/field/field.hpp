@@ -9,12 +9,15 @@
 #include <vector>
 
 #include "hil_adapters/base/bytes.hpp"
+#include "hil_adapters/base/random.hpp"
 #include "hil_adapters/base/time.hpp"
 #include "hil_adapters/virtual/air.hpp"
 #include "hil_adapters/virtual/setup.hpp"
 #include "hil_adapters/virtual/violations.hpp"
 
 namespace cellbench::sim {
+
+class ReaderDraw;
 
 inline constexpr double out_of_range_cm = 100;
 
@@ -61,9 +64,18 @@ class AirWitness {
   virtual void answered(std::size_t tag, const AirRequest& request, ByteView reply) = 0;
 };
 
+/// How the reader's transmitter and receiver are set.
+struct RadioState {
+  /// The carrier's amplitude, as a share of the most that the reader can give.
+  double amplitude = 1;
+  /// The receiver hears this much better than with NXP's settings for ISO 15693.
+  double sensitivity_db = 0;
+};
+
 class Field {
  public:
-  Field(const FieldSetup& setup, Violations& violations) : setup_(setup), violations_(violations) {}
+  Field(const FieldSetup& setup, Violations& violations, std::uint64_t seed = 1)
+      : setup_(setup), violations_(violations), random_(seed, "edge of the field") {}
 
   /// While the field is on, the tag has no power until it is moved.
   void add(AirTarget& tag, double distance_cm) { tags_.push_back({&tag, distance_cm}); }
@@ -76,6 +88,10 @@ class Field {
   /// Called before a tag hears of anything at that time, so that a host on its wired side can catch up.
   void set_before_event(std::function<void(Duration)> call) { before_event_ = std::move(call); }
 
+  /// From now on the reader's current goes there. It must outlive the field's use.
+  void set_draw(Duration now, ReaderDraw& draw);
+
+  void set_radio(Duration now, const RadioState& radio);
   void set_carrier(Duration now, bool on);
   bool on() const { return on_; }
 
@@ -90,7 +106,10 @@ class Field {
     std::optional<std::uint64_t> bystander_uid;
   };
 
+  double power_mw(const Occupant& occupant) const;
   void supply(const Occupant& occupant);
+  bool reply_fails(const Occupant& occupant);
+  double carrier_amperes() const;
   bool keeps_the_pauses(const AirRequest& request);
   bool collect_replies(const AirRequest& request);
   void overlay(const AirReply& reply, Duration start);
@@ -98,6 +117,9 @@ class Field {
   FieldSetup setup_;
   Violations& violations_;
   std::vector<Occupant> tags_;
+  SeededRandom random_;
+  RadioState radio_;
+  ReaderDraw* draw_ = nullptr;
   AirFaults* faults_ = nullptr;
   AirWitness* witness_ = nullptr;
   std::function<void(Duration)> before_event_;

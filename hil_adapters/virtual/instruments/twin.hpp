@@ -34,11 +34,19 @@ class LabWorld {
   Climate& climate() { return *climate_; }
   ReaderDraw& reader_draw() { return *reader_draw_; }
 
+  /// The meter's leads are on channel 1 of the supply that was last set.
+  struct Output {
+    double volts = 0;
+    double amperes = 0;
+  };
+  Output& supply_output() { return supply_output_; }
+
  private:
   std::uint64_t seed_;
   Violations violations_;
   std::unique_ptr<Climate> climate_;
   std::unique_ptr<ReaderDraw> reader_draw_;
+  Output supply_output_;
 };
 
 /// Gives a bench its one world: `bench.part<sim::SharedWorld>().world`. Whoever uses the world keeps a copy
@@ -84,6 +92,8 @@ struct TwinSetup {
 
   /// This resistor is on each channel of a supply.
   double load_ohm = 100;
+  /// Each reply comes in two pieces, as a network may deliver it.
+  bool splits_replies = true;
 };
 
 /// Lists keysight-34461a, rigol-dp832, keysight-e36313a, siglent-spd3303x, watlow-f4, watlow-f4t and ppk2.

@@ -50,6 +50,7 @@ void Ncx3320::reset(Duration now) {
   rx_end_.reset();
   enter(Phase::idle, never);
   update_carrier(now);
+  update_radio(now);
 }
 
 void Ncx3320::set_power_down(Duration now, bool down) {
@@ -128,6 +129,12 @@ void Ncx3320::store(Duration now, std::uint8_t address, std::uint8_t value) {
     case ncx::reg::driver_mode:
       registers_[address] = value;
       return update_carrier(now);
+    case ncx::reg::tx_amplitude:
+    case ncx::reg::driver_control:
+    case ncx::reg::rx_threshold:
+    case ncx::reg::rx_analogue:
+      registers_[address] = value;
+      return update_radio(now);
     case ncx::reg::command:  // Only LoadReg gets here with it.
     case ncx::reg::fifo_length:
     case ncx::reg::error:
@@ -245,6 +252,23 @@ void Ncx3320::update_carrier(Duration now) {
                   (registers_[ncx::reg::driver_mode] & ncx::tx_enable);
   if (!on) lose_carrier(now);
   field_.set_carrier(now, on);
+}
+
+void Ncx3320::update_radio(Duration now) {
+  // The data sheet gives the carrier as TVDD less one of these, unless CwMax is set.
+  constexpr double tvdd = 5;
+  constexpr std::array<double, 4> headroom_volts{0.1, 0.25, 0.5, 1};
+  constexpr std::uint8_t cw_max = 0x08;
+  const bool is_full = (registers_[ncx::reg::driver_control] & cw_max) != 0;
+  const double headroom = is_full ? 0 : headroom_volts.at(registers_[ncx::reg::tx_amplitude] >> 6);
+  // Nothing has calibrated what a step of the receiver's settings is worth.
+  constexpr int usual_gain = 3, usual_threshold = 7;
+  constexpr double gain_step_db = 1.5, threshold_step_db = 0.5;
+  const int gain = registers_[ncx::reg::rx_analogue] & 0x03;
+  const int threshold = registers_[ncx::reg::rx_threshold] >> 4;
+  field_.set_radio(now, {.amplitude = 1 - headroom / tvdd,
+                         .sensitivity_db = gain_step_db * (gain - usual_gain) -
+                                           threshold_step_db * (threshold - usual_threshold)});
 }
 
 }  // namespace cellbench::sim

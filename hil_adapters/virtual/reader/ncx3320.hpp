@@ -58,6 +58,7 @@ class Ncx3320 {
   bool global_irq(Duration now);
   std::uint8_t status() const;
   void update_carrier(Duration now);
+  void update_radio(Duration now);
 
   // Commands.
   void start_command(Duration now, std::uint8_t value);

@@ -11,10 +11,12 @@ inline constexpr std::uint8_t fifo_data = 0x05, irq0 = 0x06, irq1 = 0x07, irq0_e
                               irq1_enable = 0x09;
 inline constexpr std::uint8_t error = 0x0A, status = 0x0B, rx_bit_control = 0x0C, rx_collision = 0x0D;
 inline constexpr std::uint8_t timers_first = 0x0E, timers_last = 0x27;
-inline constexpr std::uint8_t driver_mode = 0x28, driver_control = 0x2A, tx_crc = 0x2C, rx_crc = 0x2D;
+inline constexpr std::uint8_t driver_mode = 0x28, tx_amplitude = 0x29, driver_control = 0x2A, tx_crc = 0x2C,
+                              rx_crc = 0x2D;
 inline constexpr std::uint8_t tx_data_number = 0x2E, tx_wait_control = 0x31, tx_wait_low = 0x32;
 inline constexpr std::uint8_t frame_control = 0x33, rx_sof = 0x34, rx_control = 0x35, rx_wait = 0x36;
-inline constexpr std::uint8_t receiver = 0x38, tx_coding_first = 0x48, rx_coding_first = 0x58;
+inline constexpr std::uint8_t rx_threshold = 0x37, receiver = 0x38, rx_analogue = 0x39,
+                              tx_coding_first = 0x48, rx_coding_first = 0x58;
 inline constexpr std::uint8_t rx_subcarrier = 0x5E, coding_last = 0x5F, version = 0x7F;
 }  // namespace reg
 

@@ -31,6 +31,7 @@ constexpr std::array<Duration, 4> typical_time{3ms, 5ms, 9ms, 17ms};
 constexpr std::array<Duration, 4> maximum_time{4500us, 7500us, 13500us, 25500us};
 constexpr std::array<double, 4> noise_pa{6, 5, 4, 3};
 constexpr double noise_c = 0.05;
+constexpr double trimmed_at_c = 25;
 constexpr double wander_c = 0.4;
 constexpr double wander_pa = 40;
 constexpr double converting_ma = 1.0;
@@ -57,6 +58,11 @@ Bmp180::Bmp180(const SensorSetup& setup, Violations& violations)
 }
 
 void Bmp180::set_temperature(double celsius) {
+  surroundings_ = nullptr;
+  take_temperature(celsius);
+}
+
+void Bmp180::take_temperature(double celsius) {
   setup_.temperature_c = celsius;
   setup_.raw_ut.reset();
   cached_ut_.reset();
@@ -71,7 +77,7 @@ void Bmp180::set_pressure(double pascal) {
 
 void Bmp180::set_wander(bool wander) {
   wander_ = wander;
-  set_temperature(setup_.temperature_c);
+  take_temperature(setup_.temperature_c);
   set_pressure(setup_.pressure_pa);
 }
 
@@ -179,6 +185,7 @@ void Bmp180::convert(Duration now, std::uint8_t control) {
     violations_.add(now, "sensor_bad_write", fmt::format("{:02X} is no BMP180 command", control));
     return;
   }
+  if (const auto celsius = surroundings_ ? surroundings_(now) : std::nullopt) take_temperature(*celsius);
   const int oversampling = kind == bmp::kind_pressure ? control >> 6 : 0;
   next_result_ = kind == bmp::kind_pressure ? measure_up(oversampling) << (8 - oversampling)
                                             : std::uint32_t{measure_ut()} << 8;
@@ -213,7 +220,8 @@ std::uint16_t Bmp180::steady_ut() {
 }
 
 double Bmp180::steady_celsius() const {
-  return setup_.temperature_c + bmp::wander_c * wander_step(wandered_temperatures_);
+  const double error = setup_.offset_k + setup_.gain_error * (setup_.temperature_c - bmp::trimmed_at_c);
+  return setup_.temperature_c + error + bmp::wander_c * wander_step(wandered_temperatures_);
 }
 
 std::uint16_t Bmp180::measure_ut() {

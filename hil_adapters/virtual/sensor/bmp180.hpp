@@ -41,6 +41,10 @@ class Bmp180 final : public I2cTarget {
   /// These hold from the next conversion on, and replace the setup's raw value.
   void set_temperature(double celsius);
   void set_pressure(double pascal);
+  /// Each conversion then meets the temperature that this gives, if any, until `set_temperature` is called.
+  void set_surroundings(std::function<std::optional<double>(Duration)> celsius) {
+    surroundings_ = std::move(celsius);
+  }
   /// A sensor that is cut off answers nothing, and starts up anew when it is back.
   void set_connected(Duration now, bool connected);
 
@@ -70,6 +74,7 @@ class Bmp180 final : public I2cTarget {
 
   bool powered() const { return supplied_ && connected_; }
   void reset(Duration now);
+  void take_temperature(double celsius);
   void convert(Duration now, std::uint8_t control);
   void finish_conversion(Duration now);
   std::uint8_t read_register(std::uint8_t address) const;
@@ -105,6 +110,7 @@ class Bmp180 final : public I2cTarget {
   std::optional<std::uint32_t> last_ut_result_;
   std::optional<std::uint32_t> last_up_result_;
   std::function<void(const SensorTruth&)> witness_;
+  std::function<std::optional<double>(Duration)> surroundings_;
   bool wander_ = false;
   std::uint64_t wandered_temperatures_ = 0;
   std::uint64_t wandered_pressures_ = 0;

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <optional>
 
+#include "hil_adapters/base/time.hpp"
+
 namespace cellbench::sim {
 
 /// A BMP180's eleven calibration words. The defaults are a real device's, from the tests of periph.io.
@@ -35,6 +37,11 @@ struct SensorSetup {
   /// The data sheet's RMS noise on pressure, and half a step of 0.1 degC on temperature.
   bool noise = false;
   std::uint64_t seed = 1;
+  /// The sensor reads too high by the offset, and by this share of the temperature's distance from 25 degC.
+  double offset_k = 0;
+  double gain_error = 0;
+  /// In a chamber it follows the air with this time constant.
+  Duration lag = 30s;
 };
 
 }  // namespace cellbench::sim

@@ -1,0 +1,1 @@
+cellbench_test(virtual_instruments USES virtual_bench)

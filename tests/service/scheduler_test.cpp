@@ -377,6 +377,15 @@ TEST_CASE_METHOD(Lab, "a reservation lasts while it is renewed or held, and no r
   CHECK(daemon->reservations.all().empty());
 }
 
+TEST_CASE_METHOD(Lab, "a reservation can be renewed while nothing can be stored") {
+  Reservation& reservation = reserve(10s);
+  database.query("PRAGMA query_only = 1");
+  pass(8s);
+  daemon->reservations.renew(reservation);
+  pass(8s);
+  CHECK(daemon->reservations.all().size() == 1);
+}
+
 TEST_CASE_METHOD(Lab, "after a restart the running job is salvaged, and the queue goes on in its order") {
   for (const int priority : {0, 0, 1}) submit({.priority = priority});
   start();

@@ -53,13 +53,13 @@ def test_the_queue_waits_out_a_full_disk(lab):
 
 
 def test_the_queue_waits_for_descriptors(lab):
-    with Server(lab, benches=[clocked()]) as server:
-        blocker, queued = queue_behind_a_long_job(server)
-        with server.connect() as early:
-            server.get("/v1/status")
-            with without_descriptors(server):
-                early.sendall(b"POST /v1/jobs/%d/cancel HTTP/1.1\r\n\r\n" % blocker)
-                wait_until(lambda: re.search("Too many open files|job 6 ended", server.log.read_text()))
+    hold = {"command": ["sh", "-c", "until [ -e go ]; do sleep 0.05; done"], "timeout": "2 min"}
+    with Server(lab, benches=[clocked(actions={"hold": hold})]) as server:
+        server.began(server.post({"steps": [{"action": {"name": "hold"}}]}), "action")
+        queued = [server.post() for _ in range(5)]
+        with without_descriptors(server):
+            lab.file("go", "")
+            wait_until(lambda: re.search("queue waits.*open files|job 6 ended", server.log.read_text()))
         assert [server.ended(number)["verdict"] for number in queued] == ["pass"] * 5
 
 
@@ -115,6 +115,9 @@ def test_a_restored_queue_runs_no_job_twice_and_takes_no_other_folder(lab):
         assert server.fate(1) == ("interrupted", "server_stopped")
         restore(server, "passed.db")
         assert server.get("/v1/jobs/1/files") == []
+    with Server(lab, "--keep-for", "1s") as server:
+        wait_until(lambda: server.get("/v1/jobs") == [])
+        assert server.results(1).report["verdict"] == "fail"
 
 
 def test_a_waiting_client_notices_that_its_id_has_gone_to_another_job(lab):

@@ -46,7 +46,12 @@ Reservation& Reservations::add(Reservation reservation) {
 }
 
 void Reservations::store_end(Reservation& reservation, std::int64_t until_ms) {
-  database_.change("UPDATE reservations SET until_ms = ? WHERE id = ?", {until_ms, reservation.id});
+  try {
+    database_.change("UPDATE reservations SET until_ms = ? WHERE id = ?", {until_ms, reservation.id});
+  } catch (const Error& error) {
+    // A full disk must not end a reservation, and its queued jobs with it.
+    logging::warning("the lease of reservation {} is not stored: {}", reservation.id, error.what());
+  }
   reservation.until_ms = until_ms;
   events_.publish(reservation.topic(), "reservation", reservation.json());
 }

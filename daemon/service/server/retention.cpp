@@ -1,5 +1,6 @@
 #include "daemon/service/server/retention.hpp"
 
+#include "daemon/service/server/job_folder.hpp"
 #include "hil_adapters/base/log.hpp"
 
 namespace cellbench::server {
@@ -30,14 +31,19 @@ void Retention::sweep() {
                      count_changed_ ? settings_.keep_jobs : 0);
   count_changed_ = !outdated.empty();
   if (outdated.empty()) return;
+  std::vector<std::filesystem::path> folders;
+  for (const JobId id : outdated) {
+    const std::optional<Job> job = jobs_.find(id);
+    if (job && !JobFolder::of(settings_.folder_of(id), *job).is_foreign())
+      folders.push_back(settings_.folder_of(id));
+  }
   sweeping_ = true;
   // Files first: after a crash between the two, the rows lead the next sweep back to what is left.
-  loop_.offload([this, outdated]() -> http::Action {
-    for (const JobId id : outdated) {
+  loop_.offload([this, outdated, folders]() -> http::Action {
+    for (const std::filesystem::path& folder : folders) {
       std::error_code problem;
-      std::filesystem::remove_all(settings_.folder_of(id), problem);
-      if (problem)
-        logging::warning("cannot remove {}: {}", settings_.folder_of(id).string(), problem.message());
+      std::filesystem::remove_all(folder, problem);
+      if (problem) logging::warning("cannot remove {}: {}", folder.string(), problem.message());
     }
     return [this, outdated] {
       sweeping_ = false;

@@ -1,6 +1,7 @@
 find_package(Eigen3 REQUIRED NO_MODULE)
+pkg_check_modules(XLSX REQUIRED IMPORTED_TARGET libzip expat)
 
-cellbench_library(battery USES passport PRIVATE Eigen3::Eigen ${BEARSSL_LIBRARY})
+cellbench_library(battery USES passport PRIVATE Eigen3::Eigen PkgConfig::XLSX ${BEARSSL_LIBRARY})
 cellbench_embed(battery panasonic_18650pf ${PROJECT_SOURCE_DIR}/fixtures/cells/panasonic-18650pf.yaml)
 cellbench_embed(battery hopping_50ah ${PROJECT_SOURCE_DIR}/fixtures/cells/hopping-50ah.yaml)
 # Without inlining, Eigen and the sampled link are too slow for the sanitizer pass.

@@ -21,7 +21,8 @@ int print_health(const Arguments& arguments) {
 
   const std::string path = arguments.text("FILE");
   constexpr std::array<std::string_view, 1> required{"capacity_ah"};
-  const battery::Table table(battery::bytes_of_file(path), path, required);
+  const battery::Table table(battery::bytes_of_file(path), path, required, arguments.text("--sheet"));
+  for (const std::string& note : table.notes()) show_note(path, note);
   std::map<std::string, std::map<double, double>> cells;
   for (std::size_t row = 0; row < table.size(); ++row) {
     const double capacity = table.number(row, "capacity_ah");
@@ -51,10 +52,12 @@ Command battery_health() {
   return {.name = "health",
           .summary = "Judge cells by their capacity: vehicle use, second life or reject",
           .details =
-              "FILE is CSV with a row for each full discharge: capacity_ah, and optionally cell and cycle.\n"
+              "FILE is CSV or .xlsx with a row for each full discharge: capacity_ah, and optionally cell and "
+              "cycle.\n"
               "Exit status 1 means that a cell was rejected.",
           .options = {{"FILE", "", "The capacities", true},
                       rated_option,
+                      sheet_option,
                       {"--second-life-below", "PERCENT", "Default: 80 %"},
                       {"--reject-below", "PERCENT", "Default: 70 %"}},
           .run = print_health};

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cstdio>
 
+#include "daemon/battery/data/plausibility.hpp"
 #include "daemon/battery/detect/monitor.hpp"
 #include "daemon/battery/model/cell_file.hpp"
 #include "daemon/cli/battery_options.hpp"
@@ -14,8 +15,8 @@ namespace {
 
 constexpr const char* data_file_help =
     "FILE is CSV with time_s,current_a,voltage_v,temperature_c, positive on discharge, or a cycler's "
-    "export;\n"
-    "- is standard input. Notes on how it was read go to standard error.\n";
+    "export,\n"
+    "as text or .xlsx; - is standard input. Notes on how it was read go to standard error.\n";
 
 /// Without an exponent or the noise of binary fractions. fmt is several times slower at this.
 char* put_number(char* to, double value, int decimals) {
@@ -35,12 +36,22 @@ void print_estimate(double time, double soc) {
   std::fwrite(row.data(), 1, static_cast<std::size_t>(end - row.data()), stdout);
 }
 
-/// Prints `header`, shows `each(reading, assessment)` every row, and `at_end(path, monitor)` the whole.
+/// A pack's voltage gives no state of charge. To the detectors it is an overvoltage, which they must report.
+enum class OnPack : std::uint8_t { refuse, note };
+
+/// Prints `header`, shows `each(reading, assessment)` every row, and `at_end(path, monitor, reader)` the
+/// whole.
 template <typename Each, typename AtEnd>
-void monitor_file(const Arguments& arguments, const char* header, const Each& each, const AtEnd& at_end) {
+void monitor_file(const Arguments& arguments, OnPack on_pack, const char* header, const Each& each,
+                  const AtEnd& at_end) {
   const std::string path = arguments.text("FILE");
   const battery::Cell cell = battery::load_cell(arguments.text("--cell"));
   battery::SeriesReader reader = open_series(path, arguments);
+  const auto pack = battery::voltage_above_cell(cell, reader.usual_voltage());
+  if (pack && on_pack == OnPack::refuse) fail(errors::bad_file, "{}: {}", path, *pack);
+  for (const auto& doubt : {pack, battery::voltage_below_cell(cell, reader.usual_voltage())}) {
+    if (doubt) show_note(path, *doubt);
+  }
   battery::Monitor monitor(
       cell, {.has_temperature = reader.has_temperature(),
              .ambient = arguments.quantity("--ambient", engine::Dimension::temperature, "degC")});
@@ -51,20 +62,21 @@ void monitor_file(const Arguments& arguments, const char* header, const Each& ea
     fail(errors::write_failed, "cannot write to standard output. Check the free space.");
   }
   show_notes(path, reader);
+  if (const auto doubt = battery::charge_against_cell(cell, reader.largest_flow())) show_note(path, *doubt);
   if (monitor.gaps() > 0) {
     show_note(path, fmt::format("{} gap(s) in time, after which the estimate had to settle again.",
                                 monitor.gaps()));
   }
-  at_end(path, monitor);
+  at_end(path, monitor, reader);
 }
 
 int estimate_file(const Arguments& arguments) {
   monitor_file(
-      arguments, "time_s,soc",
+      arguments, OnPack::refuse, "time_s,soc",
       [](const battery::Reading& reading, const battery::Assessment& now) {
         print_estimate(reading.time, now.estimate.soc);
       },
-      [](const std::string& path, const battery::Monitor& monitor) {
+      [](const std::string& path, const battery::Monitor& monitor, const battery::SeriesReader&) {
         if (const auto why = monitor.outside_fit())
           show_note(path, *why + ", so the estimate may be points off.");
       });
@@ -75,7 +87,7 @@ int detect_in_file(const Arguments& arguments) {
   bool alarmed = false;
   bool contradicted = false;
   monitor_file(
-      arguments, "time_s,detector,value,limit,unit",
+      arguments, OnPack::note, "time_s,detector,value,limit,unit",
       [&](const battery::Reading&, const battery::Assessment& now) {
         for (const battery::Alarm& alarm : now.alarms) {
           fmt::print("{:.15g},{},{:.4g},{:.4g},{}\n", alarm.time, to_string(alarm.detector), alarm.value,
@@ -84,7 +96,8 @@ int detect_in_file(const Arguments& arguments) {
           contradicted = contradicted || suggests_tampering(alarm.detector);
         }
       },
-      [&](const std::string& path, const battery::Monitor& monitor) {
+      [&](const std::string& path, const battery::Monitor& monitor, const battery::SeriesReader& reader) {
+        if (!alarmed) reader.require_coverage();
         if (monitor.saw_long_charge()) {
           show_note(path,
                     "a long charge is outside the cell's fitted range; voltage and charge were not checked "

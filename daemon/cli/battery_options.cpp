@@ -16,6 +16,9 @@ std::vector<Option> with_column_options(std::vector<Option> first) {
                      fmt::format("The column of the {}, as 'NAME' or 'NAME [UNIT]'", to_string(role))});
   }
   first.push_back({"--discharge", "positive|negative", "The sign of the current on discharge"});
+  first.push_back({"--dates", "day-first|month-first", "The order in a date such as 03/04/2025"});
+  first.push_back({"--series", "N", "The voltage is that of N cells in series, and is divided by N"});
+  first.push_back(sheet_option);
   return first;
 }
 
@@ -31,6 +34,16 @@ battery::SeriesReader open_series(const std::string& path, const Arguments& argu
     }
     hints.discharge_sign = sign == "positive" ? 1 : -1;
   }
+  if (arguments.has("--dates")) {
+    const std::string order = arguments.text("--dates");
+    if (order != "day-first" && order != "month-first") {
+      fail(errors::bad_usage, "--dates takes day-first or month-first, not '{}'", order);
+    }
+    hints.date_order = order == "day-first" ? battery::DateOrder::day_first : battery::DateOrder::month_first;
+  }
+  constexpr int series_max = 1000;
+  hints.cells_in_series = arguments.integer("--series", 1, 1, series_max);
+  hints.sheet = arguments.text("--sheet");
   battery::SeriesReader reader(battery::bytes_of_file(path), path, hints);
   show_notes(path, reader);
   return reader;

@@ -10,6 +10,8 @@
 namespace cellbench::cli {
 
 inline const Option rated_option{"--rated", "CAPACITY", "The rated capacity, such as '2.9 Ah'", true};
+inline const Option sheet_option{"--sheet", "NAME",
+                                 "The sheet of an .xlsx file (default: the one with the data)"};
 double rated_capacity_ah(const Arguments& arguments);
 
 /// `first`, then the options that say which column is which.

@@ -159,7 +159,7 @@ def test_other_spellings_give_the_same_estimates(lab, header, form, encoding, op
     (HEADER + "\n", "no data"),
     ("Time (s),Current (A),Voltage (V)\n0,1,4\n", "--discharge"),
     ("time_s,load,voltage_v\n0,1,4\n", "--current"),
-    ("time_s,current_a,voltage_v,Temp1,Temp2\n0,1,4,20,21\n", "--temperature"),
+    ("time_s,current_a,voltage_v,Voltage (mV)\n0,1,4,4000\n", "more than one column holds the voltage"),
     (HEADER + "\n0,1,4,25\n1,1,4x,25\n", "bad.csv:3: '4x'"),
     (HEADER + "\n5,1,4,25\n4,1,4,25\n", "bad.csv:3: the time goes back"),
     (HEADER + "\n0,1,5,4,1,25,0\n", "decimal commas"),

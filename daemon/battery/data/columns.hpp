@@ -24,6 +24,8 @@ struct Scale {
   double offset = 0;
 };
 
+/// Returns the unit that a reading has.
+std::string_view base_unit(Role role);
 std::optional<Scale> scale_of(Role role, std::string_view unit);
 
 /// A heading such as "Voltage (mV)", "voltage_mv" or "Ewe/V" has these parts. The name is a `plain_word`.
@@ -34,18 +36,14 @@ struct Heading {
 
 Heading read_heading(std::string_view text, Role role);
 
-/// Returns the columns that fit the role best: one if it is clear, several if the user must choose. With
-/// `wanted`, it returns those that bear that name.
-std::vector<std::size_t> find_columns(const Fields& headings, Role role, std::string_view wanted);
+struct Cycler;
 
-/// This describes a maker of cyclers whose conventions are known.
-struct Cycler {
-  std::string_view name;  ///< It is empty for our own format.
-  double discharge_sign;
-  /// This column says C or D where the current has no sign. The name is empty if there is no such column.
-  std::string_view state_column;
-};
+/// Returns the columns that fit the role best: one if it is clear, several if the user must choose. For the
+/// temperature it returns every sensor on the cell. With `wanted`, it returns those that bear that name.
+std::vector<std::size_t> find_columns(const Fields& headings, Role role, std::string_view wanted,
+                                      const Cycler* cycler);
 
-std::optional<Cycler> recognise_cycler(const Fields& headings);
+/// Returns the first column with one of these names, which blanks separate, from the best to the worst.
+std::optional<std::size_t> column_named(const Fields& headings, std::string_view names);
 
 }  // namespace cellbench::battery

@@ -4,7 +4,6 @@
 #include <array>
 #include <cctype>
 #include <charconv>
-#include <chrono>
 #include <cmath>
 
 #include "daemon/engine/files/words.hpp"
@@ -52,17 +51,6 @@ bool may_group(std::string_view text, std::size_t at, std::size_t mark_size = 1)
   return before >= 1 && before <= group_size && after == group_size && !(leading && text[at - before] == '0');
 }
 
-std::optional<double> days_of_date(std::string_view date) {
-  const auto year = whole_field(date.substr(0, 4));
-  const auto month = whole_field(date.substr(5, 2));
-  const auto day = whole_field(date.substr(8, 2));
-  if (!year || !month || !day || *year < 0 || *year > 9999 || *month < 0 || *day < 0) return std::nullopt;
-  const auto civil =
-      std::chrono::year(static_cast<int>(*year)) / static_cast<int>(*month) / static_cast<int>(*day);
-  if (!civil.ok()) return std::nullopt;
-  return static_cast<double>(std::chrono::sys_days(civil).time_since_epoch().count());
-}
-
 }  // namespace
 
 void split_fields(std::string_view line, char separator, Fields& fields) {
@@ -79,23 +67,50 @@ void split_fields(std::string_view line, char separator, Fields& fields) {
   }
 }
 
-bool is_missing(std::string_view field) {
-  constexpr std::array<std::string_view, 5> words{"", "nan", "na", "null", "none"};
-  return std::ranges::none_of(field, is_digit) && std::ranges::find(words, plain_word(field)) != words.end();
+std::optional<std::string> unwrapped(std::string_view line) {
+  if (!line.starts_with('"')) return std::nullopt;
+  std::string inner;
+  for (std::size_t at = 1; at < line.size(); ++at) {
+    if (line[at] == '"' && line.substr(++at, 1) != "\"") {
+      return line.find_first_not_of(",;\t ", at) == nowhere ? std::optional(inner) : std::nullopt;
+    }
+    inner += line[at];
+  }
+  return std::nullopt;
 }
 
-char decimal_mark_of(std::span<const std::string_view> numbers) {
-  bool any_point = false;
-  bool any_comma = false;
+bool has_digit(std::string_view field) { return std::ranges::any_of(field, is_digit); }
+
+bool is_one_of(std::string_view word, std::string_view words) {
+  while (!words.empty()) {
+    const std::string_view next = words.substr(0, words.find(' '));
+    if (next == word) return true;
+    words.remove_prefix(std::min(next.size() + 1, words.size()));
+  }
+  return false;
+}
+
+bool is_missing(std::string_view field) {
+  constexpr std::array<std::string_view, 5> words{"", "nan", "na", "null", "none"};
+  return !has_digit(field) && std::ranges::find(words, plain_word(field)) != words.end();
+}
+
+std::optional<char> certain_decimal_mark(std::span<const std::string_view> numbers) {
   for (const std::string_view number : numbers) {
     const std::size_t last = number.find_last_of(".,");
     if (last == nowhere) continue;
-    const char mark = number[last];
     const std::size_t first = number.find_first_of(".,");
-    if (number[first] != mark || !may_group(number, last)) return mark;
-    (mark == '.' ? any_point : any_comma) = true;
+    const bool has_exponent = number.find_first_of("eE") != nowhere;
+    if (number[first] != number[last] || has_exponent || !may_group(number, last)) return number[last];
   }
-  return any_comma && !any_point ? ',' : '.';
+  return std::nullopt;
+}
+
+char decimal_mark_of(std::span<const std::string_view> numbers) {
+  const auto any = [&](char mark) {
+    return std::ranges::any_of(numbers, [&](std::string_view text) { return text.find(mark) != nowhere; });
+  };
+  return certain_decimal_mark(numbers).value_or(any(',') && !any('.') ? ',' : '.');
 }
 
 std::optional<double> parse_decimal(std::string_view field, char decimal_mark) {
@@ -126,40 +141,14 @@ std::optional<double> parse_decimal(std::string_view field, char decimal_mark) {
   return whole_field(plain);
 }
 
-bool has_date(std::string_view field) { return field.size() > 11 && field[4] == '-' && field[7] == '-'; }
-
-std::optional<double> parse_clock(std::string_view field) {
-  constexpr double seconds_per_day = 86400;
-  constexpr double sexagesimal = 60;
-  std::optional<double> days = 0;
-  if (has_date(field)) {
-    days = days_of_date(field);
-    field = field.substr(11, field.size() - (field.ends_with('Z') ? 12 : 11));
-  } else if (const std::size_t mark = field.find_first_of("dD"); mark != nowhere) {
-    days = whole_field(trimmed(field.substr(0, mark)));
-    field = field.substr(std::min(field.find_first_of("0123456789", mark), field.size()));
-  }
-  const auto colons = std::ranges::count(field, ':');
-  if (!days || colons < 1 || colons > 2) return std::nullopt;
-  double minutes = 0;
-  for (std::size_t colon = field.find(':'); colon != nowhere; colon = field.find(':')) {
-    const auto part = whole_field(field.substr(0, colon));
-    if (!part || *part < 0) return std::nullopt;
-    minutes = minutes * sexagesimal + *part;
-    field.remove_prefix(colon + 1);
-  }
-  // Seconds are never grouped, so either mark is a decimal one.
-  const auto seconds = parse_decimal(field, field.find(',') != nowhere ? ',' : '.');
-  if (!seconds) return std::nullopt;
-  return *days * seconds_per_day + minutes * sexagesimal + *seconds;
-}
-
 std::string plain_word(std::string_view text) {
   std::string word;
   unsigned char previous = 0;
   for (const unsigned char letter : text) {
     // The micro sign in Windows-1252 or UTF-8, or the Greek mu.
     if (letter == 0xB5 || (previous == 0xCE && letter == 0xBC)) word += 'u';
+    // UTF-8 has one sign each for degrees Celsius and Fahrenheit.
+    if (previous == 0x84 && (letter == 0x83 || letter == 0x89)) word += letter == 0x83 ? 'c' : 'f';
     if (letter < 0x80 && std::isalnum(letter) != 0) word += static_cast<char>(std::tolower(letter));
     previous = letter;
   }

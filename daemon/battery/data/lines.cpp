@@ -63,6 +63,16 @@ std::optional<std::string_view> LineReader::next() {
   }
 }
 
+std::vector<std::string> LineReader::head() {
+  std::vector<std::string> lines;
+  for (std::size_t bytes = 0; lines.size() < head_lines_max && bytes < head_bytes_max;) {
+    const std::optional<std::string_view> line = next();
+    if (!line) break;
+    bytes += lines.emplace_back(*line).size();
+  }
+  return lines;
+}
+
 bool LineReader::fill() {
   constexpr std::size_t chunk = 65536;
   constexpr std::size_t enough_to_detect = 4;
@@ -90,10 +100,11 @@ void LineReader::detect_encoding() {
     if (found) raw_.erase(0, mark.size());
     return found;
   };
-  if (raw_.starts_with("PK\x03\x04") || raw_.starts_with("\xD0\xCF\x11\xE0") ||
-      raw_.starts_with("\x1F\x8B")) {
-    fail(errors::bad_file, "{}: this is a workbook or an archive. Save or unpack it as CSV.", name_);
+  if (raw_.starts_with("\xD0\xCF\x11\xE0")) {
+    fail(errors::bad_file, "{}: this is an .xls workbook, or one with a password. Save it as .xlsx or CSV.",
+         name_);
   }
+  if (raw_.starts_with("\x1F\x8B")) fail(errors::bad_file, "{}: this is an archive. Unpack it.", name_);
   encoding_ = Encoding::bytes;
   if (take("\xEF\xBB\xBF") || raw_.size() < 2) return;
   if (take("\xFE\xFF") || (raw_[0] == 0 && raw_[1] != 0)) {

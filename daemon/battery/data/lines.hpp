@@ -8,10 +8,14 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace cellbench::battery {
 
 inline constexpr std::size_t line_length_max = std::size_t{1} << 18;
+/// The header must lie within this many lines, and this many bytes, of the start.
+inline constexpr std::size_t head_lines_max = 1000;
+inline constexpr std::size_t head_bytes_max = std::size_t{1} << 20;
 
 /// A source fills a buffer with the next bytes of a file, and returns how many: 0 at the end.
 using ByteSource = std::function<std::size_t(std::span<char>)>;
@@ -27,6 +31,8 @@ class LineReader {
 
   /// Returns a line that is valid until the next call. Fails with `bad_file` on a line beyond the limit.
   std::optional<std::string_view> next();
+  /// Reads the first lines, in which the header must lie.
+  std::vector<std::string> head();
   /// Returns whether the line just read had its line end. Only a file's last one can lack it.
   bool ended() const { return ended_; }
 

@@ -5,14 +5,22 @@
 #include <algorithm>
 
 #include "daemon/battery/data/fields.hpp"
-#include "daemon/battery/data/series.hpp"
+#include "daemon/battery/data/workbook.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::battery {
 
-Table::Table(ByteSource source, std::string name, std::span<const std::string_view> required)
+Table::Table(ByteSource source, std::string name, std::span<const std::string_view> required,
+             std::string_view sheet)
     : name_(std::move(name)) {
-  LineReader lines(std::move(source), name_);
+  Text file = text_of(std::move(source), name_, sheet, [&](std::span<const std::string> head) {
+    const bool fits =
+        std::ranges::any_of(head, [&](const auto& line) { return take_header(line, required); });
+    headings_.clear();
+    return fits ? 1 : 0;
+  });
+  notes_ = std::move(file.notes);
+  LineReader lines(std::move(file.bytes), name_);
   std::uint64_t number = 0;
   Fields fields;
   while (const auto line = lines.next()) {
@@ -21,7 +29,8 @@ Table::Table(ByteSource source, std::string name, std::span<const std::string_vi
       if (!take_header(*line, required) && number == head_lines_max) break;
       continue;
     }
-    split_fields(*line, separator_, fields);
+    const std::optional<std::string> inner = wrapped_ ? unwrapped(*line) : std::nullopt;
+    split_fields(inner ? *inner : *line, separator_, fields);
     if (line->starts_with('#') || std::ranges::all_of(fields, &std::string_view::empty)) continue;
     rows_.push_back({number, {fields.begin(), fields.end()}});
     if (size() > table_rows_max) refuse(size() - 1, fmt::format("a table may have {} rows.", table_rows_max));
@@ -36,12 +45,16 @@ Table::Table(ByteSource source, std::string name, std::span<const std::string_vi
   }
   if (rows_.empty()) fail(errors::bad_file, "{}:{}: the table has no rows.", name_, number);
 
+  // Names and dates have points and commas too, so only the required numbers choose the decimal mark.
   fields.clear();
-  for (const Row& row : rows_) fields.insert(fields.end(), row.fields.begin(), row.fields.end());
+  for (std::size_t row = 0; row < size(); ++row) {
+    for (const std::string_view column : required) fields.emplace_back(text(row, column));
+  }
   decimal_mark_ = decimal_mark_of(fields);
 }
 
 bool Table::take_header(std::string_view line, std::span<const std::string_view> required) {
+  wrapped_ = false;
   Fields fields;
   for (const char separator : {',', ';', '\t', '|', ' '}) {
     split_fields(line, separator, fields);
@@ -51,7 +64,9 @@ bool Table::take_header(std::string_view line, std::span<const std::string_view>
     if (std::ranges::all_of(required, [&](std::string_view column) { return has(column); })) return true;
     headings_.clear();
   }
-  return false;
+  const std::optional<std::string> inner = unwrapped(line);
+  wrapped_ = inner && take_header(*inner, required);
+  return wrapped_;
 }
 
 bool Table::has(std::string_view column) const {

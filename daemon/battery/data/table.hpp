@@ -16,9 +16,12 @@ inline constexpr std::size_t table_rows_max = 100'000;
 /// Any call may fail with `bad_file`, and then names the line.
 class Table {
  public:
-  /// The header is the first line that names every one of `required`.
-  Table(ByteSource source, std::string name, std::span<const std::string_view> required);
+  /// The header is the first line that names every one of `required`, which are columns of numbers. A
+  /// workbook's sheet is the first with such a line, unless `sheet` names it.
+  Table(ByteSource source, std::string name, std::span<const std::string_view> required,
+        std::string_view sheet = {});
 
+  const std::vector<std::string>& notes() const { return notes_; }
   std::size_t size() const { return rows_.size(); }
   bool has(std::string_view column) const;
   const std::string& text(std::size_t row, std::string_view column) const;
@@ -36,6 +39,8 @@ class Table {
   std::string name_;
   char separator_ = ',';
   char decimal_mark_ = '.';
+  bool wrapped_ = false;  ///< Each whole line is in quotes.
+  std::vector<std::string> notes_;
   std::vector<std::string> headings_;
   std::vector<Row> rows_;
 };

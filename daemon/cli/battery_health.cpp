@@ -1,15 +1,29 @@
 // `battery health`: the second-life verdict from a table of capacities.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <map>
 
+#include "daemon/battery/data/fields.hpp"
 #include "daemon/battery/data/table.hpp"
 #include "daemon/battery/health/health.hpp"
 #include "daemon/cli/battery_options.hpp"
 
 namespace cellbench::cli {
 namespace {
+
+/// Names that differ only in their blanks, or in signs that cannot be seen, are one cell's.
+std::string visible_name(std::string name) {
+  constexpr std::string_view no_break_space = "\xC2\xA0";
+  for (std::size_t at = name.find(no_break_space); at != std::string::npos;
+       at = name.find(no_break_space, at))
+    name.replace(at, no_break_space.size(), " ");
+  std::ranges::replace_if(name, [](unsigned char c) { return c < ' '; }, ' ');
+  battery::Fields words;
+  battery::split_fields(name, ' ', words);
+  return fmt::format("{}", fmt::join(words, " "));
+}
 
 int print_health(const Arguments& arguments) {
   const double rated = rated_capacity_ah(arguments);
@@ -25,15 +39,21 @@ int print_health(const Arguments& arguments) {
   for (const std::string& note : table.notes()) show_note(path, note);
   std::map<std::string, std::map<double, double>> cells;
   for (std::size_t row = 0; row < table.size(); ++row) {
+    const std::string cell = table.has("cell") ? visible_name(table.text(row, "cell")) : path;
+    if (battery::is_one_of(battery::plain_word(cell), "total sum average mean") && table.has("cell")) {
+      show_note(path, fmt::format("passed over the row '{}', which is no cell's.", cell));
+      continue;
+    }
+    if (!cells.empty() && cell.empty() != cells.contains(""))
+      table.refuse(row, "some rows name their cell and some do not. Fill the column 'cell' in every row.");
     const double capacity = table.number(row, "capacity_ah");
     if (capacity < 0) table.refuse(row, "a capacity cannot be negative.");
     const double cycle = table.has("cycle") ? table.number(row, "cycle") : static_cast<double>(row);
-    if (!cells[table.has("cell") ? table.text(row, "cell") : path]
-             .emplace(cycle, 100 * capacity / rated)
-             .second) {
+    if (!cells[cell].emplace(cycle, 100 * capacity / rated).second) {
       table.refuse(row, "this cycle comes twice. Tell cells apart in a column named 'cell'.");
     }
   }
+  if (cells.empty()) table.refuse(0, "the table has no row of a cell.");
 
   bool rejected = false;
   for (const auto& [name, cycles] : cells) {

@@ -155,6 +155,7 @@ def test_heat_raises_an_alarm(name):
     ("Temp1,Temp2", "70,25", True), ("Temp1,Temp2", "25,70", True), ("T1 (K),T2 (°F)", "298,158", True),
     ("Cell temperature (C),Tab temperature (C)", "25,70", True), ("temperature_t1_celsius", "70", True),
     ("Aux #1,Units,Aux #2,Units", "-2501.7,C,70,C", True), ("Aux #1,Units", "70,V", False),
+    ("Temperature sensor,Temperature limit (C)", "PT100,70", False),
     ("Temp1,Temp2", "25,open", False), ("Temp (C),Chamber temperature (C),CPU temp", "25,70,70", False),
 ])
 def test_the_hottest_sensor_on_the_cell_counts(lab, headings, values, hot):

@@ -74,7 +74,7 @@ Sensor sensor_of(std::string_view text, const Cycler* cycler) {
                 "batterytemp"))
     return Sensor::on_cell;
   if (is_one_of(name, "temperature temp temperatur")) return numbered ? Sensor::further : Sensor::unplaced;
-  if (is_one_of(name, "auxtemperature auxtemp")) return Sensor::further;
+  if (is_one_of(name, "auxtemperature auxtemp tempmax temperaturemax")) return Sensor::further;
 
   const bool in_degrees = scale_of(Role::temperature, unit).has_value();
   if (!in_degrees && !unit.empty()) return Sensor::none;
@@ -84,9 +84,10 @@ Sensor sensor_of(std::string_view text, const Cycler* cycler) {
   constexpr std::string_view elsewhere =
       "amb chamber env room air oven station circuit board pcb cpu mcu fet shunt sink cool water inlet "
       "outlet "
-      "set target limit cutoff delta diff rise rate umgebung kammer";
+      "set target limit cutoff delta diff rise rate model predict umgebung kammer";
   if (std::ranges::any_of(split(elsewhere, ' '), holds)) return Sensor::none;
-  const bool is_temperature = holds("temperatur") || name.ends_with("temp") || (in_degrees && holds("temp"));
+  const bool is_temperature =
+      in_degrees ? holds("temp") : name.ends_with("temp") || name.ends_with("temperature");
   return is_temperature ? Sensor::further : Sensor::none;
 }
 
@@ -120,7 +121,9 @@ std::optional<Scale> scale_of(Role role, std::string_view unit) {
 }
 
 Heading read_heading(std::string_view text, Role role) {
-  if (const std::size_t open = text.find_first_of("([/"); open != std::string_view::npos) {
+  constexpr std::string_view full_width_bracket = "\xEF\xBC\x88";
+  const std::size_t open = std::min(text.find_first_of("([/"), text.find(full_width_bracket));
+  if (open != std::string_view::npos) {
     // Some exports state the unit twice, as in "Temperature/C/c".
     std::string_view unit = text.substr(open + 1);
     const std::size_t again = unit.find('/');

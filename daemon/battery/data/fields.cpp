@@ -92,7 +92,9 @@ bool is_one_of(std::string_view word, std::string_view words) {
 
 bool is_missing(std::string_view field) {
   constexpr std::array<std::string_view, 5> words{"", "nan", "na", "null", "none"};
-  return !has_digit(field) && std::ranges::find(words, plain_word(field)) != words.end();
+  constexpr std::string_view full_width = "\xEF\xBC";
+  return !has_digit(field) && field.find(full_width) == nowhere &&
+         std::ranges::find(words, plain_word(field)) != words.end();
 }
 
 std::optional<char> certain_decimal_mark(std::span<const std::string_view> numbers) {

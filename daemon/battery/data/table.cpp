@@ -37,7 +37,9 @@ Table::Table(ByteSource source, std::string name, std::span<const std::string_vi
     if (fields.size() < headings_.size() ||
         !std::all_of(fields.begin() + std::ssize(headings_), fields.end(), is_missing)) {
       refuse(size() - 1,
-             fmt::format("this row has {} fields, and the header {}.", fields.size(), headings_.size()));
+             fmt::format(
+                 "this row has {} fields, and the header {}. Look for a line break or a separator in a text.",
+                 fields.size(), headings_.size()));
     }
   }
   if (headings_.empty()) {

@@ -96,6 +96,8 @@ struct MetricTraits {
 /// The fact by which a step names the published figures for its work: a key of reports/published.cpp,
 /// "METRIC=KEY", a list of those, or "none".
 inline constexpr const char* published_fact = "published";
+/// This one adds a "METRIC=KEY" for what a profiler measured during the step.
+inline constexpr const char* published_energy_fact = "published_energy";
 
 struct Quality {
   bool unverified = false;  ///< Nothing confirmed that the value is fresh.

@@ -117,7 +117,11 @@ std::vector<std::string> named_keys(const StepResult& step) {
 std::vector<Reference> references_of(const StepResult& step) {
   std::vector<Reference> references;
   if (!step.completed()) return references;
-  for (const std::string& entry : named_keys(step)) {
+  std::vector<std::string> entries = named_keys(step);
+  if (const Fact* energy = find_item(step.facts, published_energy_fact, &Fact::name)) {
+    if (const auto* entry = std::get_if<std::string>(&energy->value)) entries.push_back(*entry);
+  }
+  for (const std::string& entry : entries) {
     const std::size_t sign = entry.find('=');
     const bool names_metric = sign != std::string::npos;
     const std::string key = names_metric ? entry.substr(sign + 1) : entry;

@@ -38,6 +38,10 @@ Schema bench_keys_of(const Catalogue& catalogue) {
 std::string bench_json_schema(const Catalogue& catalogue) {
   std::vector<Schema> forms;
   for (const bench::Driver& driver : catalogue.drivers) {
+    if (!driver.keys_like.empty()) {
+      find_item(forms, driver.keys_like, &Schema::name)->children.back().choices.push_back(driver.keys.name);
+      continue;
+    }
     forms.push_back(driver.keys);
     forms.back().children.push_back(
         schema::choice("driver", driver.keys.help, {driver.keys.name}).required());

@@ -23,6 +23,7 @@ struct Catalogue {
   void add_steps(std::vector<StepType> more, const std::vector<std::string>& interfaces = {});
 
   std::vector<StepType> steps;
+  BackgroundType background;
   std::vector<bench::Section> sections;
   std::vector<bench::Driver> drivers;
   /// Capabilities beyond those that steps require, to catch slips in `requires`. "action:" is a family.

@@ -62,6 +62,12 @@ class StepContext {
   virtual void set_tag(const std::string& uid) = 0;
   /// One that the step declared. Ask once, outside the loop; it lasts as long as the step.
   virtual Metric& metric(std::string_view name) = 0;
+  /// Records a value that a device gave in the background, at `time` on the bench's clock.
+  virtual void add_background(const bench::DeviceEntry& device, std::string_view metric, Duration time,
+                              double value, reports::Quality quality) = 0;
+  /// These tell the step's name, and how many iterations it has recorded.
+  virtual const std::string& name() const = 0;
+  virtual std::uint64_t iterations() const = 0;
   /// Something found out, such as a UID. A further repeat or attempt withdraws what it does not state again.
   virtual void fact(const std::string& name, reports::FactValue value) = 0;
   /// Returns once all that was recorded is on disk: for a device's old state, before it is changed. The facts
@@ -116,6 +122,17 @@ struct StepType {
   std::function<double(const Value& args)> planned_seconds;
   /// The interfaces of the devices that this argument may name. Catalogue::add_steps sets them.
   std::vector<std::string> interfaces;
+};
+
+/// What the key `background` does, beside a step or a block. Its value is a list of entries.
+struct BackgroundType {
+  Schema keys;  ///< These are one entry's, and `device` is among them.
+  /// Gives the metrics that an entry adds to a step, as `StepType::metrics_for` does.
+  std::function<std::vector<MetricType>(const Value& entry, const bench::BenchFile* bench)> metrics_for;
+  /// Comes before every step, outside its time, with that step's entries.
+  std::function<void(const std::vector<Value>& entries, bench::Bench&)> prepare;
+  /// Runs the body of a step that has entries.
+  std::function<void(StepContext&, const std::function<void()>& body)> run;
 };
 
 /// The argument that `- step: value` gives: the only required one, or the first if none is required. Else

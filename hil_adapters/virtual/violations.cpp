@@ -11,6 +11,16 @@ void Violations::add(Duration time, std::string_view code, std::string message) 
   if (kept_.size() < capacity) kept_.push_back({time, std::string(code), std::move(message)});
 }
 
+void Violations::raise() {
+  if (empty()) return;
+  const Violation first = kept_.front();
+  const std::size_t total = count_;
+  clear();
+  fail(errors::violation,
+       "the virtual bench saw what a data sheet forbids, {} time(s); first at {:.3f} ms, {}: {}", total,
+       to_ms(first.time), first.code, first.message);
+}
+
 void Violations::clear() {
   kept_.clear();
   count_ = 0;

@@ -5,7 +5,12 @@
 #include <string_view>
 #include <vector>
 
+#include "hil_adapters/base/error.hpp"
 #include "hil_adapters/base/time.hpp"
+
+namespace cellbench::errors {
+inline constexpr ErrorCode violation{"violation", Blame::device};
+}
 
 namespace cellbench::sim {
 
@@ -23,6 +28,8 @@ class Violations {
 
   void add(Duration time, std::string_view code, std::string message);
   void clear();
+  /// If there are any, it clears them and fails with `violation`.
+  void raise();
   /// Drops those up to that instant: no driver can keep the rules of a chip that a fault has disturbed.
   void excuse_until(Duration time) { excused_until_ = time; }
 

@@ -41,6 +41,14 @@ McuDevice::McuDevice(DeviceEntry entry, Bench& bench)
   }
 }
 
+reports::KeyValues McuDevice::probe() {
+  const mcu::Hello hello = controller_.hello();
+  reports::KeyValues found = identity();
+  found.emplace_back("device", to_hex(hello.device));
+  found.emplace_back("unit", hello.enrolled ? std::to_string(hello.unit) : "not enrolled");
+  return found;
+}
+
 const mcu::KeySet& McuDevice::keys() const {
   if (config_.keys) return *config_.keys;
   fail(errors::not_on_bench,

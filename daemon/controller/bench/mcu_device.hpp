@@ -39,6 +39,8 @@ class McuDevice final : public Device {
     return {{"mcu_port", config_.port.empty() ? "virtual" : config_.port}};
   }
 
+  reports::KeyValues probe() override;
+
   mcu::FaultyLine& line() { return line_; }
   mcu::Controller& controller() { return controller_; }
   /// Returns null on a real port.

@@ -3,9 +3,16 @@
 #include <algorithm>
 #include <cstdlib>
 #include <exception>
+#include <thread>
 #include <utility>
 
 namespace cellbench::bench {
+namespace {
+
+/// A paced wait looks at the stop flag this often.
+constexpr Duration pace_slice = 20ms;
+
+}  // namespace
 
 reports::Source equipment_source() {
   return std::getenv("CELLBENCH_EMULATED") != nullptr ? reports::Source::emulated : reports::Source::hardware;
@@ -59,6 +66,9 @@ std::optional<std::string> Bench::begin_scenario(const engine::Node& setup) {
   start();
   in_scenario_ = true;
   for (const DeviceEntry& entry : file().devices()) {
+    if (entry.traits.opens_first && !replaying()) open(entry);
+  }
+  for (const DeviceEntry& entry : file().devices()) {
     if (entry.driver->life == Driver::Life::whole_run) open(entry);
   }
   return std::nullopt;
@@ -66,6 +76,11 @@ std::optional<std::string> Bench::begin_scenario(const engine::Node& setup) {
 
 Device& Bench::open(const DeviceEntry& entry) {
   const auto is_it = [&](const OpenDevice& each) { return each.device->entry().name == entry.name; };
+  if (entry.traits.equipment && replaying())
+    fail(errors::not_on_bench, "A replay touches no equipment, and the recording does not hold '{}'.",
+         entry.name);
+  if (entry.traits.equipment && !paced_from_ && file_.is_virtual())
+    paced_from_ = steady_now() - clock_->now();
   // A driver may open other devices, so the list is searched anew after each call into one.
   if (std::ranges::none_of(devices_, is_it)) devices_.push_back({entry.driver->open(entry, *this)});
   OpenDevice& found = *std::ranges::find_if(devices_, is_it);
@@ -101,9 +116,12 @@ void Bench::end_scenario() {
       if (!failure) failure = std::current_exception();
     }
     each->in_use = false;
-    if (file_.is_virtual() || each->device->entry().driver->life == Driver::Life::scenario)
-      each = devices_.erase(each);
+    const DeviceEntry& entry = each->device->entry();
+    const bool is_model =
+        entry.traits.time == DeviceTraits::Time::simulated || (file_.is_virtual() && !entry.traits.equipment);
+    if (is_model || entry.driver->life == Driver::Life::scenario) each = devices_.erase(each);
   }
+  paced_from_.reset();
   if (file_.is_virtual()) {
     tapped_clock_.reset();
     clock_.reset();
@@ -111,7 +129,41 @@ void Bench::end_scenario() {
   if (failure) std::rethrow_exception(failure);
 }
 
+void Bench::make_equipment_safe() {
+  std::exception_ptr failure;
+  for (const DeviceEntry& entry : file_.devices()) {
+    if (!entry.traits.equipment) continue;
+    try {
+      start();
+      open(entry).make_safe();
+    } catch (const Error&) {
+      if (!failure) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+void Bench::keep_pace() {
+  if (!paced_from_) return;
+  const Instant due = *paced_from_ + clock_->now();
+  while (stop_.signal() == 0 && steady_now() < due)
+    std::this_thread::sleep_until(std::min<Instant>(due, steady_now() + pace_slice));
+  clock_->sleep_until(steady_now() - *paced_from_);
+}
+
+std::optional<Duration> Bench::tend() {
+  keep_pace();
+  std::optional<Duration> next;
+  if (paced_from_) next = clock_->now() + pace_slice;
+  for (const OpenDevice& each : devices_) {
+    const std::optional<Duration> due = each.in_use ? each.device->tend() : std::nullopt;
+    if (due && (!next || *due < *next)) next = due;
+  }
+  return next;
+}
+
 void Bench::after_step() {
+  keep_pace();
   for (const OpenDevice& each : devices_) each.device->after_step();
 }
 

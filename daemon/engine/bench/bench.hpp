@@ -9,6 +9,7 @@
 
 #include "daemon/engine/bench/bench_file.hpp"
 #include "daemon/engine/bench/lock.hpp"
+#include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/base/random.hpp"
 #include "hil_adapters/base/stop.hpp"
 #include "hil_adapters/bus/clock.hpp"
@@ -56,6 +57,12 @@ class Bench {
   /// These two ask every open device.
   void after_step();
   bool untrusted() const;
+  /// Keeps pace, lets the devices in use work in the background, and tells when that is next due.
+  std::optional<Duration> tend();
+  /// While a virtual bench uses real equipment, this has the model's clock or the host wait for the other.
+  void keep_pace();
+  /// Opens all real equipment and makes it safe, outside any scenario. Throws the first failure at the end.
+  void make_equipment_safe();
   /// Lists what the bench has, for `requires`. It needs no started bench.
   std::vector<std::string> capabilities() const;
 
@@ -130,7 +137,8 @@ class Bench {
   reports::Recorder& recorder_;
   Tap* const tap_;
   bool in_scenario_ = false;
-  std::set<reports::Source> used_;  ///< Since the innermost part that is being made was begun.
+  std::set<reports::Source> used_;     ///< Since the innermost part that is being made was begun.
+  std::optional<Instant> paced_from_;  ///< This is the host's time at which a paced clock stood at 0.
   // Each of these uses those before it.
   std::optional<Lock> shared_equipment_;
   std::unique_ptr<bus::Clock> clock_;

@@ -29,6 +29,11 @@ struct DeviceTraits {
   enum class Time : std::uint8_t { any, simulated, real } time = Time::any;
   /// A recording holds all that passes to and from the device, so a replay can stand in for it.
   bool recorded = false;
+  /// It is real, yet may stand beside models, since it reaches no tag. A virtual bench keeps to real time
+  /// once it is in use, and the daemon makes it safe after a run that was killed.
+  bool equipment = false;
+  /// Every scenario opens it, before the readers.
+  bool opens_first = false;
 };
 
 /// A device as the bench file describes it.
@@ -37,6 +42,7 @@ struct DeviceEntry {
   const Driver* driver = nullptr;
   engine::Value keys;
   DeviceTraits traits;
+  engine::Node written;  ///< These are the keys of a device under `devices`, without their defaults.
 
   /// Says where the device is plugged in. It may be absent.
   const engine::Value& address() const;
@@ -58,6 +64,9 @@ class Device {
   virtual reports::Source source() const = 0;
   virtual reports::KeyValues identity() const { return {}; }
 
+  /// Gives the identity for `doctor`, and asks the other end for it if opening has not.
+  virtual reports::KeyValues probe() { return identity(); }
+
   /// Comes before the device's first use in each scenario.
   virtual void begin_scenario() {}
   /// Ends that scenario, however it went, and also follows a `begin_scenario` that threw.
@@ -66,6 +75,9 @@ class Device {
   virtual void reopen() {}
   /// Follows each attempt at a step, also one that failed. An Error from here is that step's.
   virtual void after_step() {}
+  /// Does what is due in the background, at each of a step's checkpoints. Returns when more will be due, so
+  /// that a sleep can break there. An Error from here is the step's.
+  virtual std::optional<Duration> tend() { return std::nullopt; }
   /// Tells whether results now come from something that failed authentication. It is asked for every sample.
   virtual bool untrusted() const { return false; }
 
@@ -82,6 +94,8 @@ struct Driver {
 
   /// An object whose name is what `driver:` says in a bench file.
   engine::Schema keys;
+  /// If set, it names an earlier driver with the same keys, so that the reference lists them once.
+  std::string keys_like;
   /// This key, if the driver has it, says where the device is. Two devices cannot share a real address.
   std::string address_key = "at";
   /// The `interface` of the class that `open` returns, and what messages call such a device.

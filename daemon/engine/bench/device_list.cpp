@@ -34,7 +34,7 @@ DeviceEntry read_listed_device(const engine::Value& listed, const std::vector<Dr
   const std::string name = check(*named, engine::schema::choice("driver", {}, names)).text();
   const Driver& driver = drivers[std::ranges::find(names, name) - names.begin()];
   keys.children.erase(keys.children.begin() + (named - keys.children.data()));
-  return {.name = listed.key(), .driver = &driver, .keys = check(keys, driver.keys)};
+  return {.name = listed.key(), .driver = &driver, .keys = check(keys, driver.keys), .written = keys};
 }
 
 bool is_real_address(const engine::Value& address) {

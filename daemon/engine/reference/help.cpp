@@ -137,8 +137,12 @@ std::string help_text(const StepType& step) {
 std::string bench_reference(const Catalogue& catalogue) {
   std::string text = markdown_table(catalogue.bench_keys);
   for (const bench::Driver& driver : catalogue.drivers) {
-    text += fmt::format("\n## Driver `{}`\n\n{} Steps know it as a `{}` device.", driver.keys.name,
-                        driver.keys.help, driver.interface);
+    text += fmt::format("\n## Driver `{}`\n\n{} Steps know it as {} `{}` device.", driver.keys.name,
+                        driver.keys.help, driver.interface.starts_with('i') ? "an" : "a", driver.interface);
+    if (!driver.keys_like.empty()) {
+      text += fmt::format(" Its keys are those of `{}`, above.\n", driver.keys_like);
+      continue;
+    }
     text += driver.has_short_form ? fmt::format(" Its keys are those of `{}`, above.\n", driver.interface)
                                   : "\n\n" + markdown_table(driver.keys);
   }

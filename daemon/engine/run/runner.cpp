@@ -127,10 +127,13 @@ std::optional<Runner::Ending> Runner::open(const Scenario& scenario) {
 
 Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
   if (step.source) return run(on_bench(step, bench_.file()), sweep);
+  const auto& prepare = bench_.file().catalogue().background.prepare;
+  Ending ending =
+      prepare ? attempt([&] { prepare(step.background, bench_); }, step.expected_failure) : Ending{};
   bench_.recorder().begin_step(step_info(step, bench_.clock().now(), sweep));
   RunningStep running(step, bench_, watch_);
   const StepMeter meter(bench_, step.type->wall_clock);
-  Ending ending = attempt([&] { running.run(); }, step.expected_failure);
+  if (!ending.error && !ending.stopped) ending = attempt([&] { running.run(); }, step.expected_failure);
   reports::StepOutcome outcome = meter.read();
   outcome.error = ending.error;
   outcome.aborted = ending.stopped;

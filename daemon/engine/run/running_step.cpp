@@ -62,6 +62,13 @@ Metric& RunningStep::metric(std::string_view name) {
   throw std::logic_error(fmt::format("{} declares no metric '{}'", step_.type->name, name));
 }
 
+void RunningStep::add_background(const bench::DeviceEntry& device, std::string_view metric, Duration time,
+                                 double value, reports::Quality quality) {
+  const reports::MetricId id = dynamic_cast<Channel&>(this->metric(metric)).id();
+  recorder_.add_sample(id, background_counts_[id]++, time, value, quality,
+                       recorder_.declare_origin({.device = device.name}));
+}
+
 void RunningStep::fact(const std::string& name, reports::FactValue value) {
   stale_facts_.erase(name);
   const auto [known, is_new] = facts_.try_emplace(name, value);
@@ -91,7 +98,11 @@ void RunningStep::progress(std::uint64_t done, std::uint64_t total) {
 
 void RunningStep::run() {
   try {
-    run_repeats();
+    if (step_.background.empty()) {
+      run_repeats();
+    } else {
+      bench_.file().catalogue().background.run(*this, [this] { run_repeats(); });
+    }
   } catch (const StepSkipped& skipped) {
     skip_reason_ = skipped.what();
   } catch (...) {

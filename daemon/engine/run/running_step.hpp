@@ -31,6 +31,10 @@ class RunningStep final : public StepContext {
   bench::Bench& bench() override { return bench_; }
   void set_tag(const std::string& uid) override;
   Metric& metric(std::string_view name) override;
+  void add_background(const bench::DeviceEntry& device, std::string_view metric, Duration time, double value,
+                      reports::Quality quality) override;
+  const std::string& name() const override { return step_.type->name; }
+  std::uint64_t iterations() const override { return next_iteration_; }
   void fact(const std::string& name, reports::FactValue value) override;
   void sync() override;
   [[noreturn]] void skip(const std::string& reason) override;
@@ -72,6 +76,7 @@ class RunningStep final : public StepContext {
   reports::Recorder& recorder_;
   Watch& watch_;
   std::map<const MetricType*, Channel> channels_;
+  std::map<reports::MetricId, std::uint64_t> background_counts_;
   std::map<std::string, reports::FactValue> facts_;
   std::set<std::string> stale_facts_;    ///< The present attempt has not stated these.
   std::set<std::string> lasting_facts_;  ///< These were synced.

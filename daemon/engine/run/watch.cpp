@@ -32,6 +32,7 @@ bool Watch::stopping() {
 
 void Watch::check() {
   if (stopping()) stop_.check();
+  background_due_ = bench_.tend();
   check_time();
 }
 
@@ -48,7 +49,8 @@ void Watch::sleep(Duration time) {
   if (end > scenario_time_max) fail(errors::repeat_limit, "{}", too_much_time_advice());
   for (check(); clock.now() < end; check()) {
     try {
-      clock.sleep_until(deadline_ ? std::min(end, deadline_->end + Duration(1)) : end);
+      clock.sleep_until(
+          std::min({end, deadline_ ? deadline_->end + Duration(1) : end, background_due_.value_or(end)}));
     } catch (const Stopped& stopped) {
       stop_.request(stopped.signal);  // The next check decides whether it counts.
     }

@@ -53,7 +53,7 @@ class Watch {
 
   /// Whether a stop signal applies now.
   bool stopping();
-  /// Throws Stopped, or fails with `step_timeout`.
+  /// Throws Stopped, or fails with `step_timeout`. It also lets the devices work in the background.
   void check();
   void check_time() const;
   void sleep(Duration time);
@@ -63,6 +63,7 @@ class Watch {
   bench::Bench& bench_;
   StopFlag& stop_;
   std::optional<Deadline> deadline_;
+  std::optional<Duration> background_due_;
   bool shielded_ = false;
   int held_signal_ = 0;
 };

@@ -146,15 +146,42 @@ std::vector<Step> BlockReader::read(const Node& given) {
   return steps;
 }
 
+/// Gives a step the background of the blocks around it, as if that were written beside it.
+Node BlockReader::with_background(Node item) {
+  if (scope_.background.empty() || item.is_list() || item.is_null()) return item;
+  if (item.is_scalar()) {
+    item = {.kind = Node::Kind::map,
+            .position = item.position,
+            .children = {{.position = item.position, .key = item.text, .key_position = item.position}}};
+  }
+  Node all{.kind = Node::Kind::list,
+           .position = item.position,
+           .children = scope_.background,
+           .key = "background",
+           .key_position = item.position};
+  if (const Node* own = item.find(all.key)) {
+    for (Node& entry : background_entries(*own)) all.children.push_back(std::move(entry));
+    item.children.erase(item.children.begin() + (own - item.children.data()));
+  }
+  budget_.spend(all, 0, item.position);
+  item.children.push_back(std::move(all));
+  return item;
+}
+
 Step BlockReader::read_item(const Node& item) {
-  if (!is_block(item)) return read_step(substituted(item), *scope_.catalogue);
+  if (!is_block(item)) return read_step(with_background(substituted(item)), *scope_.catalogue);
   check_block_shape(item, *scope_.catalogue);
   if (scope_.depth >= document_depth_max) {
     item.position.fail(
         fmt::format("blocks are nested deeper than the limit of {} levels.", document_depth_max));
   }
   ++scope_.depth;
+  const std::size_t outer_background = scope_.background.size();
+  if (const Node* given = item.find("background")) {
+    for (Node& entry : background_entries(substituted(*given))) scope_.background.push_back(std::move(entry));
+  }
   Step block = read_block(item);
+  scope_.background.resize(outer_background);
   --scope_.depth;
   return block;
 }

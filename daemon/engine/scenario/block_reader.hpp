@@ -21,6 +21,8 @@ const Node& steps_of(const Node& document);
 
 /// Reads a step proper, with the keys beside it. `item` has its parameters substituted.
 Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchFile* bench = nullptr);
+/// Gives the entries of the key `background`. A name is short for `{device: NAME}`.
+std::vector<Node> background_entries(const Node& given);
 /// Reads the key `repeat`, which may be absent.
 std::optional<Repetition> read_repetition(const Value& repeat);
 
@@ -41,6 +43,7 @@ struct Scope {
   std::shared_ptr<const Parameters> parameters;
   std::shared_ptr<IncludedFiles> included;
   std::vector<std::string> files;  ///< The scenario's, then each that was included to get here.
+  std::vector<Node> background;    ///< These are the entries of the enclosing blocks.
   std::size_t depth = 0;           ///< Of blocks.
 };
 
@@ -57,6 +60,7 @@ class BlockReader {
 
  private:
   Node expanded(const Node& scalar);
+  Node with_background(Node item);
   Step read_item(const Node& item);
   Step read_block(const Node& item);
   std::shared_ptr<const Swept<std::vector<Step>>> read_sweep(const Node& item, Sweep sweep);

@@ -162,6 +162,8 @@ void DryRun::note_step(const Step& step) {
   // A short form's name is its interface, which is a capability already.
   for (const std::string& name : step.devices)
     requirements_.insert(std::ranges::count(step.type->interfaces, name) > 0 ? name : "device:" + name);
+  for (const Value& entry : step.background)
+    requirements_.insert("device:" + lower_case(entry["device"].text()));
   requirements_.insert(step.type->required.begin(), step.type->required.end());
   const std::string more = step.type->required_for ? step.type->required_for(step.args) : "";
   if (!more.empty()) requirements_.insert(more);

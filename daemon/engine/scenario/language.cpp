@@ -40,6 +40,11 @@ Schema timeout_key(std::string name, std::string help) {
   return schema::quantity(std::move(name), std::move(help), Dimension::time, "1 us", "365 d");
 }
 
+Schema background_key() {
+  return schema::anything("background",
+                          "Instruments to sample meanwhile, as in [{device: dmm, value: voltage}].");
+}
+
 Schema repeat_key() {
   constexpr std::int64_t repeats_max = 100'000'000;
   return schema::one_of(
@@ -139,7 +144,7 @@ const Schema& step_keys() {
   static const Schema keys = schema::object(
       "the step", {},
       {schema::text("label", "What reports call this use of the step."),
-       schema::list("verifies", "The requirements that the step tests.", schema::text()),
+       schema::list("verifies", "The requirements that the step tests.", schema::text()), background_key(),
        schema::anything("expect", "Limits on the step's metrics."),
        schema::text("expect_failure", "The error code with which the step must fail; or any, or none."),
        repeat_key(), timeout_key("timeout", "The time that one attempt may take, or all of wait_until."),
@@ -152,7 +157,7 @@ const Schema& step_keys() {
 const Schema& block_keys() {
   static const Schema keys =
       schema::object("the block", {},
-                     {schema::anything("steps", "What the block holds."),
+                     {schema::anything("steps", "What the block holds."), background_key(),
                       schema::path("include", "A file whose steps the block holds."),
                       schema::map("with", "Values for that file's params.", schema::anything()), repeat_key(),
                       schema::anything("sweep", "Runs the steps for each combination of these values."),

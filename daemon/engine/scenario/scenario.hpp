@@ -42,6 +42,7 @@ struct Step {
   std::optional<std::vector<reports::Limit>> wait_until;
   Duration interval{};  ///< Between attempts.
   std::vector<std::string> verifies;
+  std::vector<Value> background;            ///< These are its own entries, and those of the blocks around it.
   std::vector<MetricType> further_metrics;  ///< What `StepType::metrics_for` gave.
   /// The item as it was written, if it must be read again once the bench is known.
   std::shared_ptr<const Node> source;

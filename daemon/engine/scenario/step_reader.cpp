@@ -125,7 +125,37 @@ void read_attempts(const Value& keys, Step& step) {
   step.interval = keys["interval"].duration();
 }
 
+void read_background(const Node& given, const BackgroundType& type, const bench::BenchFile* bench,
+                     Step& step) {
+  if (!type.metrics_for)
+    given.position.fail("nothing can be sampled in the background here. Remove this key.");
+  for (const Node& written : background_entries(given)) {
+    const Value entry = check(written, type.keys);
+    for (const Value& earlier : step.background) {
+      if (same_word(earlier["device"].text(), entry["device"].text()))
+        entry.fail("this device is in the background already. List all its readings in one `value`.");
+    }
+    for (MetricType& metric : type.metrics_for(entry, bench)) {
+      if (step.metric(metric.name) != nullptr)
+        entry.fail(
+            fmt::format("{} would have the metric {} twice. Rename one.", step.type->name, metric.name));
+      step.further_metrics.push_back(std::move(metric));
+    }
+    step.background.push_back(entry);
+  }
+}
+
 }  // namespace
+
+std::vector<Node> background_entries(const Node& given) {
+  std::vector<Node> entries = given.is_list() ? given.children : std::vector{given};
+  for (Node& entry : entries) {
+    if (!entry.is_scalar()) continue;
+    entry = {.kind = Node::Kind::map, .position = entry.position, .children = {entry}};
+    entry.children.front().key = "device";
+  }
+  return entries;
+}
 
 std::optional<Repetition> read_repetition(const Value& repeat) {
   if (!repeat.present()) return std::nullopt;
@@ -175,6 +205,10 @@ Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchF
   if (!step.type->interfaces.empty())
     step.devices =
         mapped(step.args["device"].items(), [](const Value& name) { return lower_case(name.text()); });
+  if (keys.has("background")) {
+    read_background(keys["background"].node(), catalogue.background, bench, step);
+    if (bench == nullptr) step.source = std::make_shared<const Node>(item);
+  }
   if (keys.has("label")) step.label = keys["label"].text();
   step.verifies = mapped(keys["verifies"].items(), &Value::text);
   step.repeat = read_repetition(keys["repeat"]);

@@ -34,14 +34,7 @@ void ReaderDevice::begin_scenario() {
 }
 
 void ReaderDevice::after_step() {
-  if (simulation() == nullptr || simulation()->violations().empty()) return;
-  sim::Violations& violations = simulation()->violations();
-  const sim::Violation first = violations.list().front();
-  const std::size_t count = violations.count();
-  violations.clear();
-  fail(errors::violation,
-       "the virtual bench saw what a data sheet forbids, {} time(s); first at {:.3f} ms, {}: {}", count,
-       to_ms(first.time), first.code, first.message);
+  if (simulation() != nullptr) simulation()->violations().raise();
 }
 
 bool may_configure_tags(const BenchFile& file) {

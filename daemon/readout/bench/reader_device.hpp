@@ -7,10 +7,6 @@
 #include "daemon/readout/session.hpp"
 #include "hil_adapters/virtual/bench.hpp"
 
-namespace cellbench::errors {
-inline constexpr ErrorCode violation{"violation", Blame::device};
-}
-
 namespace cellbench::bench {
 
 /// A reader of any make, with the tags in its field. The field is off at each scenario's start and end.

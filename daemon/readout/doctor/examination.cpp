@@ -1,6 +1,7 @@
 #include "daemon/readout/doctor/examination.hpp"
 
 #include "daemon/readout/doctor/walk.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "hil_adapters/chips/ncx3320/reader.hpp"
 
 namespace cellbench::doctor {
@@ -34,6 +35,23 @@ void check_air(Walk& walk, std::uint32_t spi_clock_hz) {
   if (walk.check("mode", open) && walk.check("field", turn_on)) check_tag(walk, *reader);
 }
 
+/// Lists the devices that the file names, other than those whose chain is walked.
+std::vector<const bench::DeviceEntry*> other_devices(const bench::BenchFile& file) {
+  std::vector<const bench::DeviceEntry*> others;
+  for (const bench::DeviceEntry& entry : file.devices()) {
+    const std::string& interface = entry.driver->interface;
+    const bool is_named = entry.written.is_map() || entry.keys.given();
+    if (is_named && interface != "reader" && interface != "wired") others.push_back(&entry);
+  }
+  return others;
+}
+
+Finding probe_device(Walk& walk, const bench::DeviceEntry& entry) {
+  return good(list_text(
+      walk.bench.open(entry).probe(), [](const auto& each) { return each.first + ": " + each.second; },
+      "; "));
+}
+
 }  // namespace
 
 bool Walk::check(std::string name, const std::function<Finding()>& action) {
@@ -59,7 +77,8 @@ Examination examine(const bench::BenchFile& file, const Request& request, const 
   reports::Recorder unused;
   bench::Bench bench(file, 1, stop, unused);
   const bool has_reader = !file.devices("reader").empty() || !request.device.empty();
-  if (!has_reader && file.devices("wired").empty()) {
+  const std::vector<const bench::DeviceEntry*> others = other_devices(file);
+  if (!has_reader && file.devices("wired").empty() && others.empty()) {
     fail(errors::not_on_bench,
          "This bench has neither a reader nor a wired bus, so there is nothing to check.");
   }
@@ -71,11 +90,17 @@ Examination examine(const bench::BenchFile& file, const Request& request, const 
   Walk walk{file, request, stop, bench, reader, found};
   const bool claimed = has_reader && walk.check("access", [&] { return claim_adapter(walk); });
   found.source = reports::to_string(has_reader ? reader->source() : bench::equipment_source());
+  if (!has_reader && file.is_virtual() &&
+      std::ranges::none_of(others, [](const auto* entry) { return entry->traits.equipment; })) {
+    found.source = reports::to_string(reports::Source::virtual_bench);
+  }
   if (claimed) check_reader_wires(walk);
   if (found.settings) check_air(walk, found.settings->spi_clock_hz);
   for (const bench::DeviceEntry* wired : file.devices("wired")) {
     if (claimed || !has_reader) check_wired_bus(walk, bench.device<bench::WiredDevice>(wired->name));
   }
+  for (const bench::DeviceEntry* entry : others)
+    walk.check(entry->name, [&] { return probe_device(walk, *entry); });
   return found;
 }
 

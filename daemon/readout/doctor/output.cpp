@@ -46,7 +46,7 @@ std::string adapters_text(const std::vector<Adapter>& adapters) {
 
 std::string check_text(const Check& check) {
   const Finding& finding = check.finding;
-  std::string text = fmt::format("  {:<8}{:<12}{}\n", result_name(finding.result), check.name, finding.text);
+  std::string text = fmt::format("  {:<8}{:<11} {}\n", result_name(finding.result), check.name, finding.text);
   for (std::size_t i = 0; i < finding.causes.size(); ++i) {
     text +=
         fmt::format("{:10}{}. {}\n{:13}{}\n", "", i + 1, finding.causes[i].what, "", finding.causes[i].fix);
@@ -59,8 +59,8 @@ std::string conclusion_text(const Examination& examination) {
                                        [](const Check& check) { return check.finding.result; });
   if (first == examination.checks.end())
     return fmt::format("No fault found (source: {}).\n", examination.source);
-  return fmt::format("The first fault is at `{}` (source: {}). Its causes are listed likeliest first.\n",
-                     first->name, examination.source);
+  return fmt::format("The first fault is at `{}` (source: {}).{}\n", first->name, examination.source,
+                     first->finding.causes.empty() ? "" : " Its causes are listed likeliest first.");
 }
 
 std::string to_json(const std::vector<Adapter>& adapters, const Examination* examination) {

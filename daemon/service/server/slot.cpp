@@ -62,6 +62,7 @@ void Slot::start(Task task, const std::string& spec, Duration limit) {
       .add("folder", task == Task::check ? "" : folder_.path.string())
       .add("mark", folder_.mark);
   // The spec may be megabytes, so it is not parsed here.
+  json.add("make_safe", must_check_ || unsafe_);
   json.add("grace_ms", settings_.stop_grace / 1ms).key("order").verbatim(spec).end();
   const auto event = [this](std::string_view name, const Json& data) {
     if (name != "teardown") return hooks_.job_event(job_, name, data);
@@ -202,6 +203,7 @@ void Slot::checked(const Json& result, const std::string& fate) {
   }
   problem_ = problem;
   must_check_ = false;
+  unsafe_ = result.is_null() || result["unsafe"].flag();
   checked_ms_ = loop_.wall_ms();
   retry_delay_ =
       is_healthy() ? 0s : std::min(std::max(2 * retry_delay_, first_check_retry), settings_.health_interval);

@@ -89,6 +89,7 @@ class Slot {
   bool outgrown_ = false;  ///< It was killed for its size, and its reports would be no smaller.
 
   bool must_check_ = true;
+  bool unsafe_ = false;  ///< The last check could not make every instrument safe.
   Instant next_check_;
   Duration retry_delay_{};
   std::int64_t checked_ms_ = 0;

@@ -12,6 +12,7 @@
 #include <csignal>
 #include <thread>
 
+#include "daemon/engine/bench/bench.hpp"
 #include "daemon/engine/run/run.hpp"
 #include "daemon/service/server/bench_plan.hpp"
 #include "daemon/service/server/job_folder.hpp"
@@ -130,8 +131,19 @@ void run_task(const engine::Catalogue& catalogue, const Json& task, LiveFeed& fe
 
   const std::filesystem::path folder = task["folder"].text();
   if (folder.empty()) {
+    // A run that was killed has left its instruments as they were. They come first, whatever else is broken.
     reports::Recorder recorder;
+    std::exception_ptr unsafe;
+    try {
+      if (task["make_safe"].flag()) bench::Bench(file, spec.seed, stop, recorder).make_equipment_safe();
+    } catch (const Error&) {
+      unsafe = std::current_exception();
+    } catch (const Stopped& stopped) {
+      stop.request(stopped.signal);
+    }
     result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop));
+    result.set("unsafe", unsafe != nullptr);
+    if (unsafe) std::rethrow_exception(unsafe);
     return;
   }
   JobFolder{folder, task["mark"].text()}.claim();

@@ -1,0 +1,1 @@
+cellbench_test(instruments USES instruments)

@@ -13,25 +13,8 @@ Watch::Limit::Limit(Watch& watch, std::optional<Duration> length, std::string_vi
   if (!outer_ || end < outer_->end) watch.deadline_ = Deadline{end, *length, name};
 }
 
-Watch::Shield::Shield(Watch& watch) : watch_(watch) {
-  watch.shielded_ = true;
-  watch.held_signal_ = watch.stop_.clear();
-}
-
-Watch::Shield::~Shield() {
-  watch_.shielded_ = false;
-  if (watch_.held_signal_ != 0) watch_.stop_.request(watch_.held_signal_);
-}
-
-bool Watch::stopping() {
-  if (stop_.signal() == 0) return false;
-  if (!shielded_ || held_signal_ != 0) return true;
-  held_signal_ = stop_.clear();
-  return false;
-}
-
 void Watch::check() {
-  if (stopping()) stop_.check();
+  stop_.check();
   background_due_ = bench_.tend();
   check_time();
 }
@@ -48,12 +31,8 @@ void Watch::sleep(Duration time) {
   // Loading refuses what is planned to take so long. Retries and computed waits can still get here.
   if (end > scenario_time_max) fail(errors::repeat_limit, "{}", too_much_time_advice());
   for (check(); clock.now() < end; check()) {
-    try {
-      clock.sleep_until(
-          std::min({end, deadline_ ? deadline_->end + Duration(1) : end, background_due_.value_or(end)}));
-    } catch (const Stopped& stopped) {
-      stop_.request(stopped.signal);  // The next check decides whether it counts.
-    }
+    clock.sleep_until(
+        std::min({end, deadline_ ? deadline_->end + Duration(1) : end, background_due_.value_or(end)}));
   }
 }
 

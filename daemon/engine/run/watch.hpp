@@ -42,17 +42,17 @@ class Watch {
   /// While this lives, the run's first stop signal is held back. A second one gets through.
   class Shield {
    public:
-    explicit Shield(Watch& watch);
+    explicit Shield(Watch& watch) : watch_(watch) { watch_.stop_.hold(); }
     Shield(const Shield&) = delete;
     Shield& operator=(const Shield&) = delete;
-    ~Shield();
+    ~Shield() { watch_.stop_.release(); }
 
    private:
     Watch& watch_;
   };
 
   /// Whether a stop signal applies now.
-  bool stopping();
+  bool stopping() const { return stop_.signal() != 0; }
   /// Throws Stopped, or fails with `step_timeout`. It also lets the devices work in the background.
   void check();
   void check_time() const;
@@ -64,8 +64,6 @@ class Watch {
   StopFlag& stop_;
   std::optional<Deadline> deadline_;
   std::optional<Duration> background_due_;
-  bool shielded_ = false;
-  int held_signal_ = 0;
 };
 
 /// Counts the passes of a step or block. Without `repeat` there is one.

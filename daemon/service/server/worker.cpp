@@ -58,7 +58,7 @@ void attend(const std::stop_token& done, LiveFeed& feed, StopFlag& stop, const s
     feed.flush();
     if (!orphaned && is_orphaned()) {
       orphaned = steady_now();
-      if (stop.signal() == 0) kill(getpid(), SIGTERM);
+      if (!stop.requested()) kill(getpid(), SIGTERM);
     }
     if (orphaned && steady_now() > *orphaned + grace.load()) kill(-getpid(), SIGKILL);
   }

@@ -89,6 +89,12 @@ class StepContext {
   virtual std::vector<bench::Device*> devices(std::string_view interface, bool every) = 0;
 };
 
+/// Some arguments make a step need further steps before it.
+struct FurtherNeeds {
+  std::vector<std::string> steps;
+  std::string alternative;  ///< This sentence says how to do without them.
+};
+
 struct StepType {
   std::string name;
   std::string summary;
@@ -99,6 +105,7 @@ struct StepType {
   std::function<std::vector<MetricType>(const Value& args, const bench::BenchFile* bench)> metrics_for;
   /// Steps that must come earlier in the scenario. "a|b" is met by either.
   std::vector<std::string> needs;
+  std::function<FurtherNeeds(const Value& args)> needs_for;  ///< This is optional.
   /// Earlier steps that no longer count after this one, as when it turns the field off.
   std::vector<std::string> undoes;
   /// Capabilities without which a bench skips the scenario.

@@ -25,6 +25,17 @@ battery::Load load_of(const Value& args) {
   return load;
 }
 
+engine::FurtherNeeds path_needs(const Value& args) {
+  if (args["path"].is("direct")) return {};
+  if (args["path"].is("controller")) return {{"mcu_session"}, "Or give it `path: direct`."};
+  return {{"init_sensor", "mcu_session"}, "Or give it a shorter `path`."};
+}
+
+std::string path_capability(const Value& args) {
+  if (args["path"].is("direct")) return {};
+  return args["path"].is("nfc") ? "virtual" : "mcu";
+}
+
 class Drive {
  public:
   explicit Drive(StepContext& step) : step_(step), played_(battery_of(step)), pack_(played_.pack()) {}
@@ -208,7 +219,8 @@ StepType drive_step() {
            uid_argument()},
       .metrics = drive_metrics(),
       .needs = {"pack"},
-      .required_for = [](const Value& args) { return args["path"].is("nfc") ? "virtual" : ""; },
+      .needs_for = path_needs,
+      .required_for = path_capability,
       .check = [](const Value& args) { load_of(args); },
       .run = [](StepContext& step) { Drive(step).run(); }};
 }

@@ -22,15 +22,6 @@ struct PackReading {
   std::uint16_t subsystem = 0;
 };
 
-/// A source is the battery that the bench plays. Times are by the bench's clock, and never go back.
-struct PackSource {
-  std::function<CellVolts(Duration now, std::size_t subsystem, std::size_t module)> cells;
-  /// The current is in A.
-  std::function<double(Duration now, std::size_t subsystem)> current;
-  /// The temperature is in degC.
-  std::function<double(Duration now)> temperature;
-};
-
 /// This part keeps the controller's secure log for one scenario. It needs McuDevice's session.
 ///
 ///   controller -> check against what was sent -> attacker -> result file, chain checker and subscribers
@@ -38,8 +29,6 @@ class LogPart {
  public:
   LogPart(Bench& bench, McuDevice& mcu);
 
-  /// The `log` step takes from here what its arguments leave out. Any function may be empty.
-  PackSource source;
   /// The subscriber gets every envelope and sealed block from now on, and must last while blocks are made.
   void subscribe(std::function<void(const mcu::Record&)> subscriber) {
     subscribers_.push_back(std::move(subscriber));

@@ -27,6 +27,8 @@ struct Section {
   bool in_scenarios = false;
   /// If set, it lists the capabilities that the section gives a bench.
   std::function<std::vector<std::string>(const BenchFile&)> provides;
+  /// If set, it names the capability that a scenario needs for its own value of this key, or gives nothing.
+  std::function<std::string(const engine::Value&)> required_for;
 };
 
 /// Runs a driver's own check of a value, and puts the value's place before the message of its Error.

@@ -103,9 +103,10 @@ std::uint64_t DryRun::walk_points(const Sweep& sweep,
   return total;
 }
 
-void DryRun::collect_missing(const StepType& type, const std::string& device, std::set<std::string>& seen,
+void DryRun::collect_missing(const StepType& type, const std::vector<std::string>& needs,
+                             const std::string& device, std::set<std::string>& seen,
                              std::vector<std::string>& missing) const {
-  for (const std::string& need : type.needs) {
+  for (const std::string& need : needs) {
     const std::vector<std::string> names =
         mapped(split(need, '|'), [](auto name) { return std::string(name); });
     const auto is_met = [&](const std::string& name) {
@@ -120,7 +121,7 @@ void DryRun::collect_missing(const StepType& type, const std::string& device, st
     if (std::any_of(names.begin(), names.end(), is_met)) continue;
     seen.insert(names.front());
     if (const StepType* needed = find_step(catalogue_, names.front()))
-      collect_missing(*needed, device, seen, missing);
+      collect_missing(*needed, needed->needs, device, seen, missing);
     missing.push_back(joined(names, " or "));
   }
 }
@@ -142,14 +143,19 @@ void DryRun::note_step(const Step& step) {
   std::set<std::string> seen;
   std::vector<std::string> missing;
   const std::string device = step.devices.size() == 1 ? step.devices.front() : "";
-  collect_missing(*step.type, device, seen, missing);
+  collect_missing(*step.type, step.type->needs, device, seen, missing);
+  FurtherNeeds further;
+  if (missing.empty() && step.type->needs_for && step.expected_failure.empty()) {
+    further = step.type->needs_for(step.args);
+    collect_missing(*step.type, further.steps, device, seen, missing);
+  }
   if (!missing.empty()) {
     const auto undone = undone_by_.find(missing.back());
     step.position.fail(
-        fmt::format("{} needs {} before it{}{}. Add before this step: {}.", step.type->name, missing.back(),
+        fmt::format("{} needs {} before it{}{}. Add before this step: {}.{}", step.type->name, missing.back(),
                     device.empty() ? "" : " on " + device,
                     undone == undone_by_.end() ? "" : fmt::format(", and {} has undone that", undone->second),
-                    joined(missing)));
+                    joined(missing), further.alternative.empty() ? "" : " " + further.alternative));
   }
   for (const std::string& name : step.type->undoes) {
     const auto is_undone = [&](const auto& done) {

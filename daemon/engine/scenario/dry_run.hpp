@@ -32,8 +32,8 @@ class DryRun {
   /// Takes what was planned since `start` for one pass, and plans all passes of `step`.
   void plan_passes(const Step& step, double start);
   void note_step(const Step& step);
-  void collect_missing(const StepType& type, const std::string& device, std::set<std::string>& seen,
-                       std::vector<std::string>& missing) const;
+  void collect_missing(const StepType& type, const std::vector<std::string>& needs, const std::string& device,
+                       std::set<std::string>& seen, std::vector<std::string>& missing) const;
 
   const Catalogue& catalogue_;
   std::set<std::pair<std::string, std::string>> done_;  ///< Each is a step, and the device that it named.

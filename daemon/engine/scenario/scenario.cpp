@@ -1,5 +1,6 @@
 #include "daemon/engine/scenario/scenario.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "daemon/engine/files/words.hpp"
@@ -12,6 +13,28 @@ namespace {
 
 std::string file_of(const Node& document) {
   return document.position.origin ? document.position.origin->name : "";
+}
+
+/// Tells whether a scenario may hold the entry: as a section, or with all of its keys one level further in.
+bool fits_a_section(const Node& entry, const Catalogue& catalogue) {
+  return std::ranges::any_of(catalogue.sections, [&](const bench::Section& section) {
+    if (!section.in_scenarios) return false;
+    const Schema* inner = find_word(section.field.children, entry.key, &Schema::name);
+    if (inner == nullptr) return same_word(section.field.name, entry.key);
+    return std::ranges::all_of(entry.children, [&](const Node& each) {
+      return find_word(inner->children, each.key, &Schema::name) != nullptr;
+    });
+  });
+}
+
+void refuse_bench_keys(const Node& document, const Catalogue& catalogue) {
+  for (const Node& entry : document.children) {
+    if (!find_word(catalogue.bench_keys.children, entry.key, &Schema::name)) continue;
+    if (find_word(included_keys().children, entry.key, &Schema::name) || fits_a_section(entry, catalogue))
+      continue;
+    entry.key_position.fail(fmt::format(
+        "{} belongs in a bench file, not in a scenario. Give a bench file with --bench.", quote(entry.key)));
+  }
 }
 
 /// All of a scenario that may depend on a sweep's variables.
@@ -32,6 +55,11 @@ Scenario read_point(const Node& document, const Schema& keys, const Scope& scope
   }
   for (const Value& tag : top["tags"].items()) scenario.tags.push_back(tag.text());
   scenario.requirements = read_requirements(top["requires"], *scope.catalogue);
+  for (const bench::Section& section : scope.catalogue->sections) {
+    if (!section.required_for || body.find(section.field.name) == nullptr) continue;
+    if (std::string needed = section.required_for(top[section.field.name]); !needed.empty())
+      scenario.requirements.push_back(std::move(needed));
+  }
   if (top.has("timeout")) scenario.timeout = top["timeout"].duration();
   scenario.finally_timeout = top["finally_timeout"].duration();
   scenario.steps = reader.read(steps_of(document));
@@ -60,6 +88,7 @@ Scenario read_swept(const Node& document, const Scope& outer, ParseBudget& budge
 Scenario read_scenario(const Node& document, const Catalogue& catalogue,
                        const std::vector<Override>& overrides) {
   check_scenario_shape(document);
+  refuse_bench_keys(document, catalogue);
   ParseBudget budget;
   const auto parameters = std::make_shared<Parameters>();
   const Node* given = document.find("params");

@@ -23,6 +23,33 @@ auto read_range_value(const Value& value, const Read& read) {
   }
 }
 
+/// Tells whether the text is a number, with or without a unit.
+bool is_sweep_bound(std::string_view text) {
+  try {
+    parse_in(text, typed_unit_of(text), false);
+    return true;
+  } catch (const BadText&) {
+    return false;
+  }
+}
+
+/// Other languages write ranges and lists in ways that YAML takes for one text.
+void refuse_foreign_range(const Node& value, bool in_list) {
+  const std::string_view text = value.text;
+  for (const std::string_view separator : {"...", "..", "\u2026", " to "}) {
+    const std::size_t place = text.find(separator);
+    if (place == std::string_view::npos) continue;
+    const std::string_view from = trimmed(text.substr(0, place));
+    const std::string_view to = trimmed(text.substr(place + separator.size()));
+    if (!is_sweep_bound(from) || !is_sweep_bound(to)) continue;
+    value.position.fail(fmt::format("{} would be one value. Write a range as {{from: {}, to: {}{}}}.",
+                                    quote(text), from, to, typed_unit_of(to).empty() ? "" : ", points: 5"));
+  }
+  const std::vector<std::string_view> items = split(text, ',');
+  if (in_list || items.size() < 2 || parse_hex(text) || !std::ranges::all_of(items, is_sweep_bound)) return;
+  value.position.fail(fmt::format("{} would be one value. Put a list in brackets: [{}].", quote(text), text));
+}
+
 }  // namespace
 
 const Schema& range_keys() {
@@ -102,6 +129,8 @@ Sweep::Sweep(const Node& variables) : position_(variables.position) {
     position_.fail("sweep takes names with their values, as in 'sweep: {bytes: [4, 64, 256]}'.");
   }
   for (const Node& given : variables.children) {
+    if (given.is_scalar()) refuse_foreign_range(given, false);
+    if (given.is_list() && given.children.size() == 1) refuse_foreign_range(given.children.front(), true);
     axes_.push_back(given.is_map()
                         ? read_range(given)
                         : Axis{.given = given, .size = given.is_scalar() ? 1 : given.children.size()});

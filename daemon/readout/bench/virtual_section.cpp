@@ -160,7 +160,12 @@ Section virtual_section() {
                                   0, flash_content_max)})
                    .with_default("{}"),
       .check = [](const BenchFile& file) { read_virtual(file["virtual"], 0, 0, true); },
-      .in_scenarios = true};
+      .in_scenarios = true,
+      .required_for =
+          [](const engine::Value& section) {
+            const auto is_wired = [](const engine::Value& tag) { return tag.has("controller"); };
+            return std::ranges::any_of(section["tags"].items(), is_wired) ? "virtual_mcu" : "";
+          }};
 }
 
 }  // namespace cellbench::bench

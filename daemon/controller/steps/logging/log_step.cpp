@@ -92,9 +92,7 @@ class LogRun {
   void cycle(std::uint64_t iteration) {
     const bus::Clock& clock = step_.bench().clock();
     const Duration start = clock.now();
-    const PackTemperature temperature = !step_.args().has("temperature") && log_.source.temperature
-                                            ? PackTemperature{log_.source.temperature(start)}
-                                            : read_pack_temperature(step_, "log");
+    const PackTemperature temperature = read_pack_temperature(step_, "log");
     for (std::size_t subsystem = 0; subsystem < layout_.size(); ++subsystem) {
       step_.checkpoint();
       const mcu::Block block = seal(subsystem, temperature);
@@ -114,19 +112,9 @@ class LogRun {
 
   bench::PackReading read_pack(std::size_t subsystem) const {
     const Value& args = step_.args();
-    const bench::PackSource& source = log_.source;
-    const Duration now = step_.bench().clock().now();
-    bench::PackReading reading{.subsystem = static_cast<std::uint16_t>(subsystem)};
-    for (std::size_t module = 0; module < layout_[subsystem]; ++module) {
-      const bool played = !args.has("cells") && source.cells;
-      reading.modules.push_back(played ? source.cells(now, subsystem, module) : fixed_volts(args["cells"]));
-    }
-    if (args.has("current")) {
-      reading.current_a = args["current"].number();
-    } else if (source.current) {
-      reading.current_a = source.current(now, subsystem);
-    }
-    return reading;
+    return {.modules = std::vector(layout_[subsystem], fixed_volts(args["cells"])),
+            .current_a = args.has("current") ? args["current"].number() : 0,
+            .subsystem = static_cast<std::uint16_t>(subsystem)};
   }
 
   mcu::Block seal(std::size_t subsystem, const PackTemperature& temperature) {
@@ -172,13 +160,12 @@ StepType log_step() {
                         schema::integer({}, {}, 1, firmware::samples_per_block_max), 1, subsystems_max),
            schema::choice("suite", "The default is the open log's, or cbc-hmac.",
                           {mcu::suite_names.begin(), mcu::suite_names.end()}),
-           schema::list("cells", "One voltage, or 14. The default is 3.7 V, unless a step plays a battery.",
+           schema::list("cells", "One voltage, or 14. The default is 3.7 V.",
                         schema::quantity({}, {}, Dimension::voltage, "0 V", "6.5 V"), 1,
                         firmware::cell_count),
-           schema::quantity("current",
-                            "Positive on discharge. The default is 0 A, unless a step plays a battery.",
-                            Dimension::current, "-10 kA", "10 kA"),
-           temperature_argument("The default is `nfc`, unless a step plays a battery."),
+           schema::quantity("current", "Positive on discharge. The default is 0 A.", Dimension::current,
+                            "-10 kA", "10 kA"),
+           temperature_argument("The default is `nfc`."),
            schema::map("metadata", "Passport data. It is sent when it changes, and under each new key.",
                        schema::text()),
            schema::boolean("close", "Whether the log ends with this step.").with_default("true"),
@@ -195,6 +182,7 @@ StepType log_step() {
                   {"resends", "", "Requests that had to be sent again."},
                   {"resets", "", "Restarts of the controller that the step recovered from."}},
       .needs = {"mcu_session"},
+      .needs_for = temperature_needs,
       .check =
           [](const Value& args) {
             pack_layout(args);

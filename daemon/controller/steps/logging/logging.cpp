@@ -10,6 +10,11 @@ engine::Schema temperature_argument(std::string help) {
       {schema::word("nfc"), schema::quantity({}, {}, Dimension::temperature, "-200 degC", "300 degC")});
 }
 
+engine::FurtherNeeds temperature_needs(const Value& args) {
+  if (args.has("temperature") && !args["temperature"].is("nfc")) return {};
+  return {{"init_sensor"}, "Or give it a fixed `temperature`."};
+}
+
 PackTemperature read_pack_temperature(StepContext& step, std::string_view step_name) {
   const Value& temperature = step.args()["temperature"];
   if (temperature.present() && !temperature.is("nfc")) return {temperature.number()};

@@ -16,6 +16,9 @@ using bench::PackTemperature;
 /// Declares the `temperature` argument, which is `nfc` or a fixed value.
 engine::Schema temperature_argument(std::string help);
 
+/// Says what must come before a step that has that argument.
+engine::FurtherNeeds temperature_needs(const Value& args);
+
 /// Follows the `temperature` argument, and reads over NFC if it is absent. If that reading fails, the
 /// controller is told so before the error goes on, and drives its NTC output out of range at once.
 PackTemperature read_pack_temperature(StepContext& step, std::string_view step_name);

@@ -93,6 +93,7 @@ StepType ntc_step() {
            uid_argument()},
       .metrics = std::move(metrics),
       .needs = {"mcu_session"},
+      .needs_for = temperature_needs,
       .check = check_ntc,
       .run = run_ntc,
       .planned_seconds = [](const Value& args) {

@@ -1,6 +1,11 @@
 #include "daemon/cli/command.hpp"
 
+#include <unistd.h>
+
+#include <cerrno>
 #include <charconv>
+#include <cstdio>
+#include <cstring>
 
 #include "hil_adapters/base/bytes.hpp"
 
@@ -45,6 +50,18 @@ std::optional<double> Arguments::quantity(const std::string& name, engine::Dimen
   } catch (const engine::BadText& problem) {
     fail(errors::bad_usage, "{}: {}", name, problem.what());
   }
+}
+
+void flush_output() {
+  errno = 0;
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) {
+    // A network file system may report a full disk only when a descriptor is closed.
+    const int copy = dup(STDOUT_FILENO);
+    if (copy < 0 || close(copy) == 0) return;
+  }
+  const std::string reason = errno == 0 ? "" : fmt::format(": {}", std::strerror(errno));
+  fail(errors::write_failed,
+       "cannot write to standard output{}. Check the free space, or the program that reads it.", reason);
 }
 
 int report_error(const Error& error) {

@@ -58,6 +58,10 @@ Command program();
 /// It hands over to the program cellbench-emulate, which takes the same options.
 Command emulate_command();
 
+/// Fails with `write_failed` if anything that was printed has not got through. `dispatch` calls it after
+/// every command, so a command needs it only before an act that depends on the output.
+void flush_output();
+
 /// Prints the error on standard error, and returns its exit status.
 int report_error(const Error& error);
 

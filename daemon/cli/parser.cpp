@@ -1,5 +1,9 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <csignal>
 #include <cstdio>
 #include <string_view>
 
@@ -117,9 +121,31 @@ std::string usage_fault(const CLI::App& app, const Command& root, const CLI::Par
   return fmt::format("{}.", error.what());
 }
 
+/// Makes a write that cannot succeed fail as it does on a full disk.
+void prepare_output() {
+  // A handler, unlike SIG_IGN, is not passed on to the programs that cellbench starts.
+  if (std::signal(SIGXFSZ, [](int) {}) == SIG_IGN) std::signal(SIGXFSZ, SIG_IGN);
+  // The next file to be opened would take the number of a closed stream, and get what is printed.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
+}
+
+/// Gives the exit status of a command that has returned `status`. A failure keeps its own.
+int conclude_output(int status) {
+  try {
+    flush_output();
+    return status;
+  } catch (const Error& error) {
+    const int lost = report_error(error);
+    return status != 0 ? status : lost;
+  }
+}
+
 }  // namespace
 
 int dispatch(const Command& root, int argc, const char* const* argv) {
+  prepare_output();
   CLI::App app(root.summary, root.name);
   try {
     app.set_version_flag("--version", fmt::format("{} {}", root.name, version()));
@@ -135,17 +161,21 @@ int dispatch(const Command& root, int argc, const char* const* argv) {
     if (verbose->count() > 0) {
       logging::set_level(verbose->count() > 1 ? logging::Level::debug : logging::Level::info);
     }
-    return run_parsed(app, root, {split ? dashes + 1 : end, end});
+    return conclude_output(run_parsed(app, root, {split ? dashes + 1 : end, end}));
   } catch (const CLI::Success& done) {
-    return app.exit(done);
+    return conclude_output(app.exit(done));
   } catch (const CLI::ParseError& error) {
-    fmt::print(stderr, "{} See '{} --help'.\n", usage_fault(app, root, error), command_so_far(app));
+    std::fputs(
+        fmt::format("{} See '{} --help'.\n", usage_fault(app, root, error), command_so_far(app)).c_str(),
+        stderr);
     return static_cast<int>(Blame::input);
   } catch (const Error& error) {
     return report_error(error);
   } catch (const Stopped& stopped) {
     return signal_status_base + stopped.signal;
   } catch (const std::exception& error) {
+    // The library fmt throws when it cannot print.
+    if (std::ferror(stdout) != 0) return conclude_output(0);
     return report_error(Error(errors::internal_error, error.what()));
   }
 }

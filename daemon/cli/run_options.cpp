@@ -47,7 +47,7 @@ std::filesystem::path prepared_folder(const Arguments& arguments) {
 int print_summary(const reports::RunResult& result, const std::filesystem::path& folder) {
   const std::string text = fmt::format(
       "{}Reports: {}\n", reports::format_summary(result, reports::wants_colour(stdout)), folder.string());
-  // A reader that has gone away changes nothing about the run, so this write may fail.
+  // A failure of this write is reported when the command has ended, so it cannot hide the run's own.
   std::fputs(text.c_str(), stdout);
   return result.exit_status;
 }

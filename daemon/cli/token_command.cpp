@@ -26,8 +26,13 @@ int create_token(const Arguments& arguments) {
   if (access != "run" && access != "read")
     fail(errors::bad_usage, "--access takes run or read, not '{}'", access);
   store::Database database(token_database(arguments, true));
-  fmt::print("{}\n", server::Tokens(database).create(
-                         arguments.text("NAME"), access == "run" ? http::Access::run : http::Access::read));
+  server::Tokens tokens(database);
+  // A token that nobody has seen is not kept, so its name stays free.
+  database.transaction([&] {
+    fmt::print("{}\n", tokens.create(arguments.text("NAME"),
+                                     access == "run" ? http::Access::run : http::Access::read));
+    flush_output();
+  });
   return 0;
 }
 

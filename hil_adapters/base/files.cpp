@@ -16,8 +16,9 @@ constexpr std::size_t chunk_size = 65536;
 
 Error write_error(const std::filesystem::path& path, int number) {
   return {errors::write_failed,
-          fmt::format("cannot write {}: {}. Check the folder, its permissions and the free space.",
-                      path.string(), std::strerror(number))};
+          fmt::format("cannot write {}: {}. Check {}.", path.string(), std::strerror(number),
+                      number == EFBIG ? "the limit on a file's size, as with `ulimit -f`"
+                                      : "the folder, its permissions and the free space")};
 }
 
 void sync_folder_of(const std::filesystem::path& path) {

@@ -1,5 +1,8 @@
 #include "daemon/cli/run_options.hpp"
 
+#include <cerrno>
+#include <cstdio>
+
 #include "daemon/engine/files/files.hpp"
 #include "hil_adapters/base/host_time.hpp"
 #include "reports/folder.hpp"
@@ -47,8 +50,9 @@ std::filesystem::path prepared_folder(const Arguments& arguments) {
 int print_summary(const reports::RunResult& result, const std::filesystem::path& folder) {
   const std::string text = fmt::format(
       "{}Reports: {}\n", reports::format_summary(result, reports::wants_colour(stdout)), folder.string());
-  // A failure of this write is reported when the command has ended, so it cannot hide the run's own.
-  std::fputs(text.c_str(), stdout);
+  // The reports hold all of this, so a reader that has chosen to go, as `head` does, has lost nothing.
+  if ((std::fputs(text.c_str(), stdout) < 0 || std::fflush(stdout) != 0) && errno == EPIPE)
+    std::clearerr(stdout);
   return result.exit_status;
 }
 

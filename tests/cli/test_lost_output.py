@@ -54,3 +54,10 @@ def test_a_closed_output_is_not_replaced_by_a_file_of_ours(lab):
 def test_a_limit_on_file_sizes_is_as_a_full_disk(lab):
     run = lab.run(READOUT, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
     assert run.status == 3 and "write_failed" in run.output and "ulimit -f" in run.output
+
+
+def test_a_reader_that_leaves_does_not_fail_a_run(lab):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w") as pipe:
+        assert printing_to(pipe, PROGRAM, *lab.arguments(["discover"])[0]).returncode == 0

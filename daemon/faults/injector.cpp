@@ -45,6 +45,16 @@ void Injector::arm(const Fault& fault) {
   Layer& chosen = layer(info(fault.kind).site);
   chosen.arm(fault, bench_.clock().now());
   chosen.synchronise();
+  drop_spent_faults();
+}
+
+void Injector::drop_spent_faults() {
+  for (const auto& each : layers_) {
+    if (!each) continue;
+    std::vector<Armed>& faults = each->schedule().faults();
+    for (const Armed& armed : faults) spent_strikes_ += armed.spent() ? armed.strikes() : 0;
+    spent_ += std::erase_if(faults, [](const Armed& armed) { return armed.spent(); });
+  }
 }
 
 void Injector::synchronise() {
@@ -60,6 +70,7 @@ void Injector::clear() {
   for (const auto& each : layers_) {
     if (each) each->schedule().faults().clear();
   }
+  spent_ = spent_strikes_ = 0;
   synchronise();
 }
 
@@ -70,7 +81,7 @@ std::size_t Injector::armed() const {
 }
 
 std::uint64_t Injector::strikes() const {
-  std::uint64_t count = 0;
+  std::uint64_t count = spent_strikes_;
   for (const auto& each : layers_) {
     if (!each) continue;
     for (const Armed& armed : each->schedule().faults()) count += armed.strikes();

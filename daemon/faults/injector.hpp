@@ -23,8 +23,10 @@ class Injector {
   /// Ends every fault, and warns as the destructor does.
   void clear();
 
-  /// Since the start, or the last `clear`.
+  /// Counts the faults that may still have an effect.
   std::size_t armed() const;
+  /// These two count since the start, or the last `clear`.
+  std::uint64_t ever_armed() const { return armed() + spent_; }
   std::uint64_t strikes() const;
   bool ever_struck() const { return excused_until_ != Duration::min(); }
   /// Lets the faults begin and end whose time has come while the bench was idle.
@@ -32,12 +34,15 @@ class Injector {
 
  private:
   Layer& layer(Site site);
+  void drop_spent_faults();
   void warn_of_idle_faults();
   void excuse_violations(Duration time);
 
   bench::Bench& bench_;
   bench::ReaderDevice& reader_;
   std::array<std::unique_ptr<Layer>, 3> layers_;  ///< By `Site`, each made on first use.
+  std::uint64_t spent_ = 0;
+  std::uint64_t spent_strikes_ = 0;
   sim::Violations* violations_ = nullptr;
   Duration excused_until_ = Duration::min();
 };

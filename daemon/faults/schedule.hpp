@@ -20,6 +20,8 @@ class Armed {
   /// Whether it applies to the latest transfer.
   bool hits() const { return hits_; }
   std::uint64_t strikes() const { return strikes_; }
+  /// A spent fault has struck and ended, and cannot strike again.
+  bool spent() const { return strikes_ > 0 && !active_ && !fault_.rate; }
   /// For the bits that it inverts. Drawing from it does not shift the times of a `rate`.
   SeededRandom& random() { return effects_; }
   /// An arbitrary number that stays the same during a strike.

@@ -105,3 +105,11 @@ def test_the_models_faults_are_skipped_on_hardware(lab):
 def test_mistakes_are_refused_with_their_place(lab, arguments, advice):
     done = cellbench("check", lab.file("bad.yaml", {"steps": [{"fault": arguments}]}))
     assert done.returncode == 2 and "bad.yaml:1:" in done.stderr and advice in done.stderr
+
+
+def test_spent_faults_do_not_count_as_armed(lab):
+    run = lab.run([*START_UP, {"repeat": 1001, "steps": [
+        fault("reply_lost", transfer=1), {"frame": {"request": "02 20 00", "reply": "optional"}},
+        {"frame": {"request": "02 20 00"}}]}, "clear_faults"])
+    assert run.status == 0, run.output[-2000:]
+    assert run.values("strikes") == [1001]

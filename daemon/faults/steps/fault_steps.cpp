@@ -66,7 +66,7 @@ void run_fault(StepContext& step) {
       args.has("seed")
           ? args["seed"].as<std::uint64_t>()
           : SeededRandom(bench.seed(),
-                         fmt::format("fault {} at {}", injector.armed(),
+                         fmt::format("fault {} at {}", injector.ever_armed(),
                                      reader.simulation() != nullptr ? bench.clock().now().count() : 0))
                 .next();
   if (info(fault.kind).target != faults::Target::all)

@@ -132,3 +132,15 @@ def test_a_stopped_campaign_keeps_its_counts_and_is_not_overwritten(lab):
     again = campaign(lab, CAMPAIGN)
     assert again.returncode == 2 and "--overwrite" in again.stderr
     assert again.result["verdict"] == "aborted" and not again.result["complete"]
+
+
+def test_the_field_is_off_when_the_adapter_stalls_in_a_reset_that_went_astray(lab):
+    scenario = lab.file("astray.yaml", {"steps": [
+        {"simulate": {"wander": True}},
+        {"fault": {"kind": "mosi_error", "after": "256399 us", "for": "ever", "seed": 782167}},
+        {"fault": {"kind": "adapter_stall", "after": "634767 us", "rate": "3.7 %", "for": 1, "seed": 404497}},
+        *START_UP, {"measure": {"count": 4, "verify": "each"}}]})
+    done = cellbench("campaign", scenario, "--replay")
+    assert done.returncode == 0 and "ends with adapter_timeout" in done.stdout, done.stdout
+    recorded = lab.run(scenario, "--record")
+    assert lab.run(scenario, "--replay", recorded.folder / "adapter.rec").errors == ["adapter_timeout"]

@@ -98,6 +98,7 @@ void Audit::end_watching() {
   } catch (const Error& error) {
     failure = fmt::format(" ({})", error.what());
   }
+  reader_->make_safe();
   if (simulation_->field_on())
     add({Check::field_on, "the field is still on when the scenario has ended" + failure});
 

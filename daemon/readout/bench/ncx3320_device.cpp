@@ -1,5 +1,7 @@
 #include "daemon/readout/bench/ncx3320_device.hpp"
 
+#include <utility>
+
 #include "daemon/readout/bench/sections.hpp"
 
 namespace cellbench::bench {
@@ -41,8 +43,10 @@ std::unique_ptr<bus::SpiBus> Ncx3320Device::open_spi(std::uint32_t clock_hz) {
 void Ncx3320Device::open() {
   claim();
   spi_ = open_spi(config_.spi.clock_hz);
+  chip_in_doubt_ = true;
   iso15693::Transceiver& reader =
       chip_.emplace(*spi_, bench().clock(), bench().ledger(), bench().stop(), config_.chip);
+  chip_in_doubt_ = false;
   if (port_.capture() != nullptr) tapped_air_ = port_.capture()->air(reader);
   air().connect(tapped_air_ ? tapped_air_.get() : &reader);
 }
@@ -55,11 +59,41 @@ void Ncx3320Device::connect() {
 void Ncx3320Device::reopen() {
   air().connect(nullptr);
   tapped_air_.reset();
+  chip_in_doubt_ = chip_in_doubt_ || (chip_ && chip_->field_in_doubt());
   chip_.reset();
   spi_.reset();
   link().connect(nullptr);
   port_.close();
   open();
+}
+
+void Ncx3320Device::confirm_field_off() {
+  constexpr int attempts = 3;
+  const bool in_doubt = std::exchange(chip_in_doubt_, false) || (chip_ && chip_->field_in_doubt());
+  if (!in_doubt || bench().replaying()) return;
+  for (int attempt = 1; attempt <= attempts; ++attempt) {
+    try {
+      return shut_chip_down();
+    } catch (const Error& error) {
+      // An adapter that has gone has let go of PDOWN.
+      if (error.code() == errors::adapter_lost) return;
+      if (attempt == attempts) logging::warning("the field may still be on: {}", error.what());
+    }
+  }
+}
+
+/// This goes past the recording, with a clock of its own, so that a replay needs none of it.
+void Ncx3320Device::shut_chip_down() {
+  const StopFlag never;
+  bus::SystemClock host_clock(never);
+  bus::Clock& clock = simulation_ ? static_cast<bus::Clock&>(bench().model_clock()) : host_clock;
+  if (config_.spidev) {
+    if (spi_) ncx3320::Chip(*spi_, clock, config_.chip).shut_down();
+  } else if (bus::MpsseLink* const adapter = simulation_ ? &simulation_->link() : port_.untapped()) {
+    bus::Ledger unused;
+    ftdi::MpsseSpi spi(*adapter, clock, unused, config_.spi);
+    ncx3320::Chip(spi, clock, config_.chip).shut_down();
+  }
 }
 
 ncx3320::Reader& Ncx3320Device::chip() {

@@ -58,9 +58,12 @@ class Ncx3320Device final : public ReaderDevice {
  private:
   void connect() override;
   void open();
+  void confirm_field_off() override;
+  void shut_chip_down();
 
   const ReaderConfig config_;
   reports::Source source_;
+  bool chip_in_doubt_ = false;  ///< Its driver failed to start, and so cannot say where the field is.
   // Each of these uses those before it.
   std::unique_ptr<sim::VirtualBench> simulation_;
   Port port_;

@@ -21,6 +21,8 @@ class Port {
   /// `open`.
   bus::MpsseLink& open(const std::optional<ftdi::AdapterUrl>& url, bus::MpsseLink* model);
   void close() { link_.reset(); }
+  /// Gives the open USB channel as no trace or recording sees it, or null.
+  bus::MpsseLink* untapped() const { return link_.get(); }
   /// Locks the node itself, whichever link names it.
   void lock_node(const std::string& node);
 

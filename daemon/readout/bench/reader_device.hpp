@@ -25,7 +25,10 @@ class ReaderDevice : public Device {
   virtual sim::VirtualBench* simulation() { return nullptr; }
 
   void begin_scenario() final;
-  void make_safe() final { session_.reset(); }
+  void make_safe() final {
+    session_.reset();
+    confirm_field_off();
+  }
   /// Fails with `violation` if the step did to a virtual chip what its data sheet forbids.
   void after_step() final;
   bool untrusted() const final { return session_ && session_->field().saw_untrusted_tag(); }
@@ -33,6 +36,8 @@ class ReaderDevice : public Device {
  protected:
   /// Opens the equipment and connects `air` to it. A subclass's destructor must call `make_safe`.
   virtual void connect() = 0;
+  /// Follows the end of the session, which may have failed to turn the field off. It must not throw.
+  virtual void confirm_field_off() {}
   Bench& bench() const { return bench_; }
 
  private:

@@ -179,6 +179,16 @@ void Chip::set_field(bool on) {
   send();
 }
 
+void Chip::shut_down() {
+  initialised_ = false;
+  // SPI is tried as well, since PDOWN may turn out not to be wired.
+  set_field(false);
+  if (!abilities_.power_down_pin) return;
+  begin();
+  batch_.set_power_down(true);
+  send();
+}
+
 void Chip::set_rate(iso15693::ReplyRate rate) {
   load_protocol(rate);
   const bool fast = rate == iso15693::ReplyRate::fast;

@@ -54,6 +54,8 @@ class Chip {
   Duration spi_time() const { return spi_time_; }
 
   void set_field(bool on);
+  /// Turns the field off from any state, and holds PDOWN if it is wired. Only `initialise` may follow.
+  void shut_down();
   iso15693::ReplyRate rate() const { return rate_; }
   void set_rate(iso15693::ReplyRate rate);
 

@@ -104,7 +104,9 @@ void Reader::field_on() {
   stop_.check();
   const Account account = open_account();
   if (!chip_.initialised()) {
+    resetting_ = true;
     chip_.initialise();
+    resetting_ = false;
     field_off_at_ = clock_.now();
   }
   bus::await_device(clock_, ledger_, field_off_at_ + settings_.field_reset);

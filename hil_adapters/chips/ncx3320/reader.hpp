@@ -41,6 +41,10 @@ class Reader final : public iso15693::ReaderDriver {
   /// Turns the field off and leaves the chip to other code. The next `field_on` resets it.
   void let_go();
 
+  /// Tells whether a failure has left the field in no known state. A write that goes astray during a reset
+  /// can turn it on.
+  bool field_in_doubt() const { return resetting_ || (field_on_ && !chip_.initialised()); }
+
   void field_on() override;
   void field_off() override;
   bool field_is_on() const override { return field_on_; }
@@ -85,6 +89,7 @@ class Reader final : public iso15693::ReaderDriver {
   /// The status of each exchange of the list in hand has this place in its batch.
   std::vector<std::size_t> places_;
   bool field_on_ = false;
+  bool resetting_ = false;
   Duration field_off_at_{};
   /// The chip holds a request back by itself until t2 is over, which is at this instant or before.
   Duration t2_over_{};

@@ -98,6 +98,11 @@ int replay_campaign(const campaign::Subject& subject, const Arguments& arguments
   if (!outcome.error.get().empty())
     fmt::print("The run ends with {}: {}\n", outcome.error.get(), outcome.detail.get());
   if (outcome.escape != campaign::Escape::none) fmt::print("Escape: {}\n", to_string(outcome.escape));
+  fmt::print("{}", campaign::unchecked_note(outcome.unchecked_steps.get()));
+  if (outcome.checks_no_value()) {
+    fmt::print("fail: 0 values checked\n");
+    return static_cast<int>(Blame::device);
+  }
   fmt::print("pass: no check failed, {} values checked\n", outcome.values_checked);
   return 0;
 }

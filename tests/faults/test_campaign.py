@@ -144,3 +144,25 @@ def test_the_field_is_off_when_the_adapter_stalls_in_a_reset_that_went_astray(la
     assert done.returncode == 0 and "ends with adapter_timeout" in done.stdout, done.stdout
     recorded = lab.run(scenario, "--record")
     assert lab.run(scenario, "--replay", recorded.folder / "adapter.rec").errors == ["adapter_timeout"]
+
+
+@pytest.mark.parametrize("steps", [
+    ["log"], ["ntc"], ["pack", {"drive": {"load": [{"current": "1 A", "for": "1 s"}]}}]],
+    ids=["log", "ntc", "drive"])
+def test_temperatures_that_go_to_the_controller_are_checked(lab, steps):
+    scenario = lab.file("logged.yaml", {"steps": [*START_UP, "mcu_session", *steps * 2]})
+    done = campaign(lab, scenario, "--no-walk", "--kind", "wrong_calibration", "--runs", 12)
+    assert done.returncode == 0 and done.result["values_checked"] > 0, done.stdout + done.stderr
+    assert set(done.result["escapes"]) == {"wrong_calibration"} and not done.result["unchecked_steps"]
+
+
+def test_a_scenario_whose_values_cannot_be_checked_does_not_pass(lab):
+    raw = [*START_UP, {"frame": {"request": "02 20 00"}}]
+    scenario = lab.file("raw.yaml", {"steps": raw})
+    done = campaign(lab, scenario, "--no-walk", "--runs", 2)
+    assert (done.returncode, done.result["verdict"]) == (1, "fail") and "values of frame" in done.stdout
+    assert campaign(lab, "--merge", "out", out="merged").returncode == 1
+    assert cellbench("campaign", scenario, "--replay").returncode == 1
+    mixed = campaign(lab, lab.file("mixed.yaml", {"steps": [*raw, "measure"]}), "--no-walk", "--runs", 2,
+                     out="mixed")
+    assert (mixed.returncode, mixed.result["unchecked_steps"]) == (0, "frame")

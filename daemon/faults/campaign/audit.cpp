@@ -24,6 +24,11 @@ constexpr auto proving_commands = std::to_array<std::uint8_t>({0xBD, 0x35, 0x3A}
 constexpr auto data_commands =
     std::to_array<std::uint8_t>({0x20, 0x23, 0x2D, 0x30, 0x33, 0x3D, 0xD2, 0xD4, 0xD5});
 
+/// These steps yield no value that a fault could falsify.
+constexpr auto valueless_steps =
+    std::to_array<std::string_view>({"simulate", "fault", "clear_faults", "wait", "discover", "authenticate",
+                                     "harvest", "init_tag", "init_sensor", "field_off"});
+
 /// A part of the bench that acts as the scenario ends. The older it is, the later.
 template <int>
 struct AtEnd {
@@ -39,6 +44,15 @@ std::string argument_of(const reports::StepResult& step, std::string_view name) 
   return {};
 }
 
+/// Tells whether the metric holds a temperature that the step has read from a tag's sensor.
+bool is_read_temperature(const reports::StepResult& step, const std::string& metric) {
+  const std::string& name = step.info.name;
+  if (name == "drive") return metric == "reported_temperature" && argument_of(step, "path") == "nfc";
+  if (metric != "temperature") return false;
+  const std::string given = argument_of(step, "temperature");
+  return name == "measure" || ((name == "log" || name == "ntc") && (given.empty() || given == "nfc"));
+}
+
 Bytes memory_of(const sim::Ntag5& tag, bool sram) {
   if (sram) return {tag.sram().begin(), tag.sram().end()};
   constexpr std::uint16_t user_blocks = 0x200;
@@ -50,12 +64,23 @@ Bytes memory_of(const sim::Ntag5& tag, bool sram) {
 }  // namespace
 
 void Audit::step_ended(const reports::ScenarioResult& /*scenario*/, const reports::StepResult& step) {
+  const bool checked = std::exchange(checked_before_step_, values_checked_) != values_checked_;
+  if (step.completed() && !checked && std::ranges::count(valueless_steps, step.info.name) == 0)
+    unchecked_[step.info.name] += step.outcome.exchanges;
   if (simulation_ == nullptr && step.completed()) begin_watching();
   if (simulation_ == nullptr) return;
   // A fault step may have added a counterfeit.
   for (std::size_t i = tags_.size(); i < simulation_->tag_count(); ++i) {
     tags_.push_back({.tag = &simulation_->tag(i), .counterfeit = simulation_->is_counterfeit(i)});
   }
+}
+
+std::string Audit::unchecked_steps() const {
+  std::string names;
+  for (const auto& [name, exchanges] : unchecked_) {
+    if (exchanges > 0 || values_checked_ == 0) names += (names.empty() ? "" : ", ") + name;
+  }
+  return names;
 }
 
 void Audit::begin_watching() {
@@ -149,9 +174,9 @@ bool Audit::sensor_was_read(bool is_pressure) {
 
 void Audit::sample_added(const reports::StepResult& step, const reports::Sample& sample) {
   const reports::MetricResult& metric = step.metrics.at(sample.metric);
-  const bool is_pressure = metric.name == "pressure";
-  if (simulation_ == nullptr || (!is_pressure && metric.name != "temperature")) return;
-  if (!step.info.name.starts_with("measure") || sample.quality.untrusted) return;
+  const bool is_pressure = metric.name == "pressure" && step.info.name == "measure";
+  if (simulation_ == nullptr || sample.quality.untrusted) return;
+  if (!is_pressure && !is_read_temperature(step, metric.name)) return;
   ++values_checked_;
   const bool was_read = sensor_was_read(is_pressure);
   if (claim(is_pressure, sample.value)) return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -34,6 +35,9 @@ class Audit final : public reports::Observer, private sim::AirWitness {
   /// Whether a value that was marked unverified was wrong.
   bool unverified_was_wrong() const { return unverified_was_wrong_; }
   std::uint64_t values_checked() const { return values_checked_; }
+  /// Names the steps that talked to a tag and gave nothing to check. If no value at all was checked, it names
+  /// every step that does more than set the readout up.
+  std::string unchecked_steps() const;
   bool struck() const { return struck_; }
   const Extent& extent() const { return extent_; }
 
@@ -73,6 +77,8 @@ class Audit final : public reports::Observer, private sim::AirWitness {
   bool unverified_was_wrong_ = false;
   bool struck_ = false;
   std::uint64_t values_checked_ = 0;
+  std::uint64_t checked_before_step_ = 0;
+  std::map<std::string, std::uint64_t> unchecked_;  ///< This counts the exchanges of such steps, by name.
   Extent extent_;
 };
 

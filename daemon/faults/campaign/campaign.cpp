@@ -71,6 +71,8 @@ class Campaign {
            "{} fails without any fault ({}): {} Make it pass with `cellbench run` first.", subject_.name(),
            baseline->error.get(), baseline->detail.get());
     } else {
+      result_.unchecked_steps = baseline->unchecked_steps.get();
+      result_.checks_no_value = baseline->checks_no_value();
       workers_.cpu_limit = std::max(hang_time_min, hang_factor * baseline->cpu_time);
       run_plan({baseline->extent, settings_.kinds, settings_.walk, settings_.mixes, settings_.seed});
     }

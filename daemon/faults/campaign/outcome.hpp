@@ -81,6 +81,12 @@ struct Outcome {
   std::uint64_t values_checked = 0;
   Extent extent;
   Duration cpu_time{};
+  ShortText<200> unchecked_steps;
+
+  /// Tells whether the run came to its end with values, none of which could be checked.
+  bool checks_no_value() const {
+    return values_checked == 0 && error.get().empty() && !unchecked_steps.get().empty();
+  }
 };
 
 }  // namespace cellbench::campaign

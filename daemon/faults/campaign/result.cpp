@@ -47,12 +47,12 @@ Tally& Tally::operator+=(const Tally& other) {
 }
 
 std::string_view Result::verdict() const {
-  if (!failures.empty()) return "fail";
+  if (!failures.empty() || checks_no_value) return "fail";
   return cut_short ? "aborted" : "pass";
 }
 
 int Result::exit_status() const {
-  if (!failures.empty()) return static_cast<int>(Blame::device);
+  if (!failures.empty() || checks_no_value) return static_cast<int>(Blame::device);
   return cut_short ? static_cast<int>(Blame::bench) : 0;
 }
 
@@ -67,6 +67,8 @@ void merge_into(Result& whole, const Result& part, const std::string& name) {
          shard);
   }
   whole.cut_short = whole.cut_short || part.cut_short;
+  whole.checks_no_value = whole.checks_no_value || part.checks_no_value;
+  if (whole.unchecked_steps.empty()) whole.unchecked_steps = part.unchecked_steps;
   whole.total += part.total;
   whole.values_checked += part.values_checked;
   for (const auto& [row, tally] : part.rows) whole.rows[row] += tally;
@@ -76,6 +78,14 @@ void merge_into(Result& whole, const Result& part, const std::string& name) {
 }
 
 std::string reproducer_name(std::string_view check) { return fmt::format("failure-{}.yaml", check); }
+
+std::string unchecked_note(std::string_view steps) {
+  if (steps.empty()) return {};
+  return fmt::format(
+      "Not checked: the values of {}. A campaign checks `measure`, `read_memory`, `read_sram`, and the "
+      "temperatures that `log`, `ntc` and `drive` read over NFC.\n",
+      steps);
+}
 
 std::string summary(const Result& result, const std::filesystem::path& folder) {
   const Identity& identity = result.identity;
@@ -99,6 +109,7 @@ std::string summary(const Result& result, const std::filesystem::path& folder) {
         fmt::format("  {}: {}; {}\n{}    cellbench campaign {} --replay --seed {}\n", name, group.count,
                     group.detail, fault_lines(group), (folder / reproducer_name(name)).string(), group.seed);
   }
+  if (!result.unchecked_steps.empty()) text += "\n" + unchecked_note(result.unchecked_steps);
   text += fmt::format("\n{}: {} of {} runs made, {} values checked", result.verdict(), result.total.runs(),
                       identity.walk + identity.mixes, result.values_checked);
   if (identity.shard_count > 1)

@@ -62,6 +62,9 @@ struct Result {
   std::map<std::string, std::uint64_t> errors;
   std::map<std::string, Group> escapes;
   std::map<std::string, Group> failures;
+  /// These two are of the run without faults.
+  std::string unchecked_steps;
+  bool checks_no_value = false;
 
   /// "pass", "fail" or "aborted".
   std::string_view verdict() const;
@@ -81,6 +84,9 @@ Result read_result(std::filesystem::path path);
 
 /// What is wrong with a run's report.json, or nothing.
 std::string report_problem(const std::filesystem::path& file, std::string_view verdict);
+
+/// Gives a line on the steps whose values were not checked, or nothing if there are none.
+std::string unchecked_note(std::string_view steps);
 
 /// For the terminal.
 std::string summary(const Result& result, const std::filesystem::path& folder);

@@ -79,7 +79,9 @@ Result result_of(const Json& json) {
       .rows = read_each(json, "rows", read_tally),
       .errors = read_each(json, "errors", [](const Json& n) { return n.as<std::uint64_t>("errors"); }),
       .escapes = read_each(json, "escapes", read_group),
-      .failures = read_each(json, "failures", read_group)};
+      .failures = read_each(json, "failures", read_group),
+      .unchecked_steps = json.get<std::string>("unchecked_steps", ""),
+      .checks_no_value = json.get<bool>("checks_no_value", false)};
   if (result.shards.empty() || *result.shards.begin() == 0 ||
       *result.shards.rbegin() > result.identity.shard_count || result.identity.shard_count > shards_max) {
     throw std::range_error("its shards are out of range.");
@@ -124,7 +126,8 @@ void write_result(const Result& result, const std::filesystem::path& folder) {
   json.add("shard_count", identity.shard_count).add("shards", result.shards);
   json.add("cut_short", result.cut_short);
   json.add("complete", !result.cut_short && result.shards.size() == identity.shard_count);
-  json.add("values_checked", result.values_checked);
+  json.add("values_checked", result.values_checked).add("unchecked_steps", result.unchecked_steps);
+  json.add("checks_no_value", result.checks_no_value);
   write_tally(json.key("total"), result.total);
   json.begin_object("rows");
   for (const auto& [name, tally] : result.rows) write_tally(json.key(name), tally);

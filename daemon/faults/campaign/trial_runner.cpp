@@ -64,6 +64,7 @@ TrialRunner::Run TrialRunner::run(const Trial& trial) const {
 
   Run run{{.struck = audit.struck(), .values_checked = audit.values_checked(), .extent = audit.extent()},
           audit.findings()};
+  run.outcome.unchecked_steps.set(audit.unchecked_steps());
   if (audit.unverified_was_wrong()) run.outcome.escape = Escape::verify_none;
   if (const auto error = first_error(result)) {
     run.outcome.error.set(error->code);

@@ -142,3 +142,28 @@ TEST_CASE("a burst ends, and a replay lags") {
   CHECK(currents == std::vector<double>{0, 0, 1, 1, 0, 0});
   CHECK(voltages == std::vector<double>{0, 1, 0, 0, 1, 2});
 }
+
+TEST_CASE("attackers that last are merged into one that forges alike") {
+  const std::vector<Attack> attacks{
+      {Kind::ramp, Channel::current, 0.25, 1}, {Kind::gain, Channel::all, 0.5},
+      {Kind::suppress, Channel::current, 0.3}, {Kind::stuck, Channel::temperature},
+      {Kind::bias, Channel::temperature, -2},  {Kind::ramp, Channel::voltage, -0.1}};
+  std::vector<Attacker> chain(attacks.begin(), attacks.end());
+  const auto through_chain = [&](Reading reading) {
+    for (Attacker& attacker : chain) reading = attacker.forge(reading);
+    return reading;
+  };
+  CHECK_FALSE(Attacker(chain[0]).absorb(chain[1]));
+  through_chain({2, 1, 3.7, 25});
+  Attacker merged = chain.front();
+  for (std::size_t next = 1; next < chain.size(); ++next) REQUIRE(merged.absorb(chain[next]));
+  const Reading later{9, -2, 4.1, 31};
+  CHECK(merged.forge(later).current == Approx(through_chain(later).current));
+  CHECK(merged.forge(later).voltage == Approx(through_chain(later).voltage));
+  CHECK(merged.forge(later).temperature == Approx(through_chain(later).temperature));
+  for (Attacker other :
+       {Attacker({Kind::replay, Channel::voltage, 3}), Attacker({Kind::bias, Channel::voltage, 1, 0, 99})}) {
+    other.forge(later);
+    CHECK_FALSE(merged.absorb(other));
+  }
+}

@@ -43,3 +43,26 @@ def test_a_senseless_step_is_refused_before_the_run(lab, step, message):
     run = lab.run(["pack", step])
     assert run.status == 2
     assert message in run.output
+
+
+def drive(time):
+    return {"drive": {"load": [{"current": "10 mA", "for": time}], "path": "direct"}}
+
+
+def bias(**more):
+    return {"forge": {"kind": "bias", "channel": "current", "by": "1 mA", **more}}
+
+
+@pytest.mark.parametrize("steps, warnings", [
+    ([bias(after="10 d"), drive("5 s")], 1), ([drive("5 s"), bias()], 1), ([bias(), "pack", drive("5 s")], 1),
+    ([bias(after="1.2 s", **{"for": "100 ms"}), drive("5 s")], 1),
+    ([bias(after="7 s"), drive("5 s"), drive("5 s")], 0)])
+def test_a_forgery_that_never_began_is_a_warning(lab, steps, warnings):
+    run = lab.run(["pack", *steps])
+    assert run.status == 0 and run.process.stdout.count("A forgery never began") == warnings
+
+
+def test_many_forgeries_add_up_and_those_that_ended_do_not(lab):
+    run = lab.run(["pack", {"repeat": 40, "steps": [bias(), bias(**{"for": "1 s"}), drive("2 s")]}])
+    expected = [0.010 + 0.001 * (count + burst) for count in range(1, 41) for burst in (1, 0)]
+    assert run.values("reported_current") == pytest.approx(expected, abs=1e-9)

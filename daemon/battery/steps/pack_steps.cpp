@@ -16,8 +16,8 @@ void run_pack(StepContext& step) {
                            .soc_spread = spread["soc"].number()};
   if (args.has("row_resistance")) setup.row_resistance = args["row_resistance"].number();
   bench::Bench& bench = step.bench();
-  bench.part<BatteryPart>().played = std::make_unique<PlayedBattery>(
-      cell_of(args["cell"]), setup, args["sensor_cell"].as<std::size_t>() - 1, bench.seed());
+  bench.part<BatteryPart>().play(std::make_unique<PlayedBattery>(
+      cell_of(args["cell"]), setup, args["sensor_cell"].as<std::size_t>() - 1, bench.seed()));
 }
 
 engine::Schema spread_key(std::string name, std::string help, std::string usual) {

@@ -32,6 +32,8 @@ class PlayedBattery {
   void add(const battery::Attack& attack, std::optional<std::size_t> only_cell);
   /// Returns when the first attack starts, by the pack's time, or infinity if there is none.
   double first_attack() const { return first_attack_; }
+  /// Counts the attacks that no reading has met.
+  std::size_t idle_attacks() const { return waiting_.size() + missed_; }
 
   /// Returns what the sensors report now. Call it once for each step in time.
   PackReadings report(double current);
@@ -43,14 +45,27 @@ class PlayedBattery {
   battery::Pack pack_;
   std::size_t sensor_cell_, shown_cell_;
   std::vector<std::vector<battery::Attacker>> attackers_;
+  std::vector<battery::Attack> waiting_;
+  std::size_t missed_ = 0;  ///< These attacks began and ended between two readings.
   std::vector<battery::Monitor> monitors_;
   double first_attack_ = std::numeric_limits<double>::infinity();
 };
 
-struct BatteryPart {
-  explicit BatteryPart(bench::Bench&) {}
+/// It warns of forgeries that never began when their pack ends, since the scenario then tested less than it
+/// says.
+class BatteryPart {
+ public:
+  explicit BatteryPart(bench::Bench& bench) : bench_(bench) {}
+  BatteryPart(const BatteryPart&) = delete;
+  BatteryPart& operator=(const BatteryPart&) = delete;
+  ~BatteryPart();
 
-  std::unique_ptr<PlayedBattery> played;
+  PlayedBattery* played() const { return played_.get(); }
+  void play(std::unique_ptr<PlayedBattery> next);
+
+ private:
+  bench::Bench& bench_;
+  std::unique_ptr<PlayedBattery> played_;
 };
 
 /// Returns the battery that the step `pack` has set up. The calling step must need `pack`.

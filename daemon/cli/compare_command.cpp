@@ -39,6 +39,9 @@ reports::CompareOptions compare_options(const Arguments& arguments) {
            arguments.text("--min-effect"));
     options.min_effect_percent = percent;
   }
+  options.max_drift_k = arguments.quantity("--max-drift", engine::Dimension::temperature_difference, "K");
+  if (options.max_drift_k.value_or(0) < 0)
+    fail(errors::bad_usage, "--max-drift holds either way, so give it without a sign, as in 0.5K");
   return options;
 }
 
@@ -80,6 +83,7 @@ Command compare_command() {
       .options = {{"BASE", "", "The baseline's result folder", true},
                   {"NEW", "", "The result folder to judge", true},
                   {"--min-effect", "PERCENT", "The least change that counts (default: 1%)"},
+                  {"--max-drift", "KELVIN", "Fail if a temperature moves further, such as 0.5K"},
                   {"--alpha", "P", "The chance of a false alarm, over all metrics (default: 0.01)"},
                   {"--min-samples", "N", "With fewer on either side, a metric is inconclusive (default: 9)"},
                   {"--metric", "PATTERN", "Only metrics with this name; * and ? are wildcards", false, true},

@@ -21,25 +21,46 @@ ComparedSide side_of(const std::vector<double>& sorted) {
                    : std::accumulate(sorted.begin(), sorted.end(), 0.0) / static_cast<double>(n)};
 }
 
+bool is_temperature(const MetricSamples& metric) {
+  return metric.unit == "degC" || (metric.unit == "K" && metric.better == Better::neither);
+}
+
 /// Equal medians can hide a longer tail, or more ones among zeros, which the mean shows.
-double percent_change(const ComparedSide& base, const ComparedSide& fresh) {
-  const bool by_median = base.median != fresh.median;
-  const double from = by_median ? base.median : base.mean;
-  const double to = by_median ? fresh.median : fresh.mean;
-  if (from == to) return 0;
-  return from == 0 ? std::copysign(HUGE_VAL, to) : 100 * (to - from) / std::abs(from);
+void find_change(Difference& row, bool of_temperature) {
+  constexpr double zero_degc_k = 273.15;
+  const bool by_median = row.base.median != row.fresh.median;
+  const double from = by_median ? row.base.median : row.base.mean;
+  const double change = (by_median ? row.fresh.median : row.fresh.mean) - from;
+  if (of_temperature) row.change_k = change;
+  const double whole = std::abs(row.unit == "degC" ? from + zero_degc_k : from);
+  if (change != 0) row.change_percent = whole == 0 ? std::copysign(HUGE_VAL, change) : 100 * change / whole;
+}
+
+/// Keeps 25.1 less 25.0 from being more than 0.1.
+constexpr double temperature_slack_k = 1e-9;
+
+bool has_drifted(const Difference& row, const CompareOptions& options) {
+  return row.change_k && options.max_drift_k &&
+         std::abs(*row.change_k) > *options.max_drift_k + temperature_slack_k;
+}
+
+bool is_large_enough(const Difference& row, const CompareOptions& options) {
+  if (!row.change_k)
+    return row.change_percent != 0 && std::abs(row.change_percent) >= options.min_effect_percent;
+  return has_drifted(row, options) ||
+         std::abs(*row.change_k) >= least_temperature_change_k - temperature_slack_k;
 }
 
 Finding finding_of(const Difference& row, const CompareOptions& options) {
   if (!row.exact && !row.p_adjusted) return Finding::inconclusive;
-  if (row.change_percent == 0 || std::abs(row.change_percent) < options.min_effect_percent)
-    return Finding::unchanged;
+  if (!is_large_enough(row, options)) return Finding::unchanged;
   const bool rose = row.change_percent > 0;
   if (!row.exact && row.test && row.p_adjusted) {
     const bool ranks_rose =
         2 * row.test->u > static_cast<double>(row.base.n) * static_cast<double>(row.fresh.n);
     if (*row.p_adjusted > options.alpha || ranks_rose != rose) return Finding::inconclusive;
   }
+  if (has_drifted(row, options)) return Finding::regression;
   if (row.better == Better::neither) return Finding::changed;
   return rose == (row.better == Better::lower) ? Finding::regression : Finding::improvement;
 }
@@ -126,7 +147,7 @@ class Comparer {
                    .wall_clock = base.wall_clock || fresh.wall_clock,
                    .base = side_of(base.values),
                    .fresh = side_of(fresh.values)};
-    row.change_percent = percent_change(row.base, row.fresh);
+    find_change(row, is_temperature(fresh));
     const bool enough = std::min(row.base.n, row.fresh.n) >= options_.min_samples;
     const bool constant =
         base.values.front() == base.values.back() && fresh.values.front() == fresh.values.back();
@@ -187,13 +208,18 @@ std::string_view verdict_of(const Comparison& comparison) {
   const bool paired = any([](const Difference& row) { return row.base.n > 0; });
   const bool missing = found(Finding::missing) && !comparison.options.allow_missing;
   if (comparison.fresh.verdict != Verdict::pass || missing || !paired) return "incomplete";
+  const auto is_held_to_drift = [&](const Difference& row) {
+    return row.change_k && comparison.options.max_drift_k;
+  };
   // Every real run has single durations, which can never be judged. They alone leave no doubt.
-  const bool doubt = any([](const Difference& row) {
-    return row.finding == Finding::inconclusive && row.better != Better::neither &&
-           std::max(row.base.n, row.fresh.n) > 1;
+  const bool doubt = any([&](const Difference& row) {
+    return row.finding == Finding::inconclusive &&
+           (is_held_to_drift(row) ||
+            (row.better != Better::neither && std::max(row.base.n, row.fresh.n) > 1));
   });
-  const bool judged = any([](const Difference& row) {
-    return row.base.n > 0 && row.finding != Finding::inconclusive && row.better != Better::neither;
+  const bool judged = any([&](const Difference& row) {
+    return row.base.n > 0 && row.finding != Finding::inconclusive &&
+           (row.better != Better::neither || is_held_to_drift(row));
   });
   return doubt || !judged ? "inconclusive" : "pass";
 }
@@ -203,6 +229,15 @@ void check_patterns(const RunSamples& base, const CompareOptions& options) {
   if (options.metrics.empty() || std::any_of(base.steps.begin(), base.steps.end(), has_metrics)) return;
   fail(errors::bad_usage, "--metric '{}' matches no metric in {}. Run without it and with --all to see them.",
        printable(options.metrics.front()), base.folder.string());
+}
+
+void check_drift_applies(const RunSamples& base, const CompareOptions& options) {
+  const auto has_temperature = [](const StepSamples& step) {
+    return std::ranges::any_of(step.metrics, is_temperature);
+  };
+  if (!options.max_drift_k || std::ranges::any_of(base.steps, has_temperature)) return;
+  fail(errors::bad_usage, "--max-drift finds no temperature to compare in {}. Leave it out{}.",
+       base.folder.string(), options.metrics.empty() ? "" : ", or widen --metric");
 }
 
 }  // namespace
@@ -224,6 +259,7 @@ Comparison compare(const std::filesystem::path& base, const std::filesystem::pat
          base.string(), to_string(before.info.source), fresh.string(), to_string(after.info.source));
   }
   check_patterns(before, options);
+  check_drift_applies(before, options);
   Comparison comparison{{base, before.info, before.verdict},
                         {fresh, after.info, after.verdict},
                         options,

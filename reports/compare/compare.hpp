@@ -15,6 +15,9 @@ inline constexpr ErrorCode sources_differ{"sources_differ", Blame::input};
 
 namespace cellbench::reports {
 
+/// A smaller change of a temperature does not count, unless it is over the greatest drift.
+inline constexpr double least_temperature_change_k = 0.5;
+
 struct CompareOptions {
   double alpha = 0.01;  ///< The chance of any false alarm, over all metrics together.
   double min_effect_percent = 1;
@@ -22,7 +25,8 @@ struct CompareOptions {
   std::vector<std::string> metrics;  ///< Shell-style patterns. Empty for all.
   bool mixed_sources = false;
   bool allow_missing = false;
-  bool strict = false;  ///< Whether an inconclusive comparison fails.
+  bool strict = false;                ///< Whether an inconclusive comparison fails.
+  std::optional<double> max_drift_k;  ///< A temperature that moves further, either way, has regressed.
 };
 
 /// From the most pressing. The first three fail a comparison.
@@ -52,6 +56,8 @@ struct Difference {
   bool exact = false;         ///< Both sides are a noiseless model's, so no test is needed.
   std::optional<RankTest> test;
   std::optional<double> p_adjusted;
+  std::optional<double>
+      change_k;  ///< A temperature is judged by this, since a share of one in degC means nothing.
 };
 
 struct ComparedRun {

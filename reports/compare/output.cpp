@@ -30,6 +30,7 @@ ComparisonCells cells_of(const Difference& row) {
   cells[2] = with_unit(rounded(row.base.median), row.unit);
   cells[3] = with_unit(rounded(row.fresh.median), row.unit);
   cells[4] = std::isfinite(row.change_percent) ? fmt::format("{:+.2f} %", row.change_percent) : "from 0";
+  if (row.change_k) cells[4] = fmt::format("{:+.2f} K", *row.change_k);
   cells[5] = row.base.n == row.fresh.n ? fmt::format("{}", row.base.n)
                                        : fmt::format("{}, {}", row.base.n, row.fresh.n);
   cells[6] = row.exact ? "exact" : row.p_adjusted ? fmt::format("{:.2g}", *row.p_adjusted) : "";
@@ -55,6 +56,14 @@ struct ComparisonPage {
     preamble.push_back(
         fmt::format("Medians. A change counts from {} %, at a significance of {} over all metrics.",
                     comparison.options.min_effect_percent, comparison.options.alpha));
+    if (const std::optional<double> drift = comparison.options.max_drift_k) {
+      preamble.push_back(fmt::format("A temperature may drift by {:g} K.", *drift));
+    } else if (std::ranges::any_of(comparison.differences,
+                                   [](const Difference& row) { return row.change_k.has_value(); })) {
+      preamble.push_back(
+          fmt::format("A temperature has changed from {:g} K, and fails only with --max-drift.",
+                      least_temperature_change_k));
+    }
     std::map<Finding, std::size_t> counts;
     for (const Difference& row : comparison.differences) {
       const bool fits = ++counts[row.finding] <= rows_per_finding_max;
@@ -93,7 +102,7 @@ void difference_json(JsonWriter& json, const Difference& row) {
     json.add("unit", row.unit).add("better", to_string(row.better)).add("wall_clock", row.wall_clock);
     compared_side_json(json, "base", row.base);
     compared_side_json(json, "new", row.fresh);
-    json.add("change_percent", row.change_percent).add("exact", row.exact);
+    json.add("change_percent", row.change_percent).add("change_k", row.change_k).add("exact", row.exact);
     json.add("u", row.test ? std::optional(row.test->u) : std::nullopt);
     json.add("p", row.test ? std::optional(row.test->p) : std::nullopt).add("p_adjusted", row.p_adjusted);
   }
@@ -148,6 +157,7 @@ std::string comparison_json(const Comparison& comparison) {
   compared_run_json(json, "new", comparison.fresh);
   json.add("alpha", comparison.options.alpha);
   json.add("min_effect_percent", comparison.options.min_effect_percent);
+  json.add("max_drift_k", comparison.options.max_drift_k);
   json.add("min_samples", comparison.options.min_samples).begin_array("differences");
   for (const Difference& row : comparison.differences) difference_json(json, row);
   return json.end().end().take() + '\n';

@@ -95,3 +95,22 @@ def test_sources_are_not_mixed_unasked(lab):
     refused = cellbench("compare", *folders)
     assert refused.returncode == 2 and "--mixed-sources" in refused.stderr
     assert compare(*folders, "--mixed-sources")["verdict"] == "pass"
+
+
+@pytest.mark.parametrize("base, new, drift, finding, verdict", [
+    (85, 85.8, None, "changed", "inconclusive"), (0, 0.1, None, "unchanged", "inconclusive"),
+    (25, 30, "1 K", "regression", "regression"), (-5, -5.3, "200mK", "regression", "regression"),
+    (25, 25.1, "0.1K", "unchanged", "pass"), (85, 85.8, "1K", "changed", "pass")])
+def test_temperatures_differ_in_kelvin(lab, base, new, drift, finding, verdict):
+    result = compare_values(lab, [[base] * 20], [[new] * 20], "--metric", "m0",
+                            *(["--max-drift", drift] if drift else []), unit="degC")
+    [row] = result["differences"]
+    assert (row["finding"], result["verdict"]) == (finding, verdict)
+    assert row["change_k"] == pytest.approx(new - base)
+    assert f"{new - base:+.2f} K" in cellbench("compare", "base", "new", "--all").stdout
+
+
+def test_a_drift_that_cannot_be_judged_does_not_pass(lab):
+    assert compare_values(lab, [[25]], [[30]], "--max-drift", "1K", unit="degC")["verdict"] == "inconclusive"
+    refused = cellbench("compare", "base", "new", "--max-drift", "1K", "--metric", "duration")
+    assert refused.returncode == 2 and "no temperature" in refused.stderr

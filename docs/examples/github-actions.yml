@@ -6,7 +6,6 @@ on:
   pull_request:
 permissions:
   contents: read
-concurrency: bench  # One run at a time on the hardware.
 env:
   BENCH: fixtures/ft2232h.yaml
   SCENARIOS: scenarios/timing
@@ -14,6 +13,7 @@ jobs:
   bench:
     # Code from forks stays off the lab's machine.
     if: github.event_name == 'push' || github.event.pull_request.head.repo.full_name == github.repository
+    # A runner takes one job at a time, so give each bench one. `concurrency` would cancel runs that wait.
     runs-on: [self-hosted, cellbench]
     timeout-minutes: 60
     steps:
@@ -24,7 +24,8 @@ jobs:
           key: baseline-${{ github.run_id }}
           restore-keys: baseline-
       - name: Run the scenarios
-        run: cellbench run "$SCENARIOS" --bench "$BENCH" --out results --overwrite
+        # Cancelling signals only the step's own process, so cellbench must take the shell's place.
+        run: exec cellbench run "$SCENARIOS" --bench "$BENCH" --out results --overwrite
       - name: Compare with main
         if: github.event_name == 'pull_request'
         run: |

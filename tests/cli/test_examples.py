@@ -9,13 +9,14 @@ import functools
 import json
 import os
 import re
+import signal
 import subprocess
 
 import jsonschema
 import pytest
 import yaml
 
-from harness import BUILD, READOUT, ROOT, SANITIZED, START_UP, cellbench, write
+from harness import BUILD, PROGRAM, READOUT, ROOT, SANITIZED, START_UP, cellbench, wait_until, write
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:<!-- example: (\w+) ?(\S*) -->\n+)?^```(\w*)\n(.*?)^```", re.M | re.S)
@@ -135,7 +136,7 @@ def test_the_manuals_examples(checkout, page):
 
 def github_script(job, on_main):
     other = "== 'pull_request'" if on_main else "== 'push'"
-    return [step["run"] for step in job["jobs"]["bench"]["steps"] if "run" in step
+    return [f"({step['run']})" for step in job["jobs"]["bench"]["steps"] if "run" in step
             and other not in step.get("if", "")]
 
 
@@ -152,3 +153,24 @@ def test_the_ci_jobs_pass_an_equal_run_and_fail_a_slower_one(checkout, name, scr
 
     assert [status("first"), status("main"), status("topic"), status("topic", slow)] == [0, 0, 0, 1]
     assert "regression" in (checkout.folder / "results/compare.md").read_text()
+
+
+def test_a_cancelled_github_job_writes_its_reports_and_cancels_no_other(lab):
+    workflow = yaml.safe_load((ROOT / "docs/examples/github-actions.yml").read_text())
+    assert "concurrency" not in {**workflow, **workflow["jobs"]["bench"]}
+    step = next(step for step in workflow["jobs"]["bench"]["steps"] if "cellbench run" in step.get("run", ""))
+    endless = lab.file("endless.yaml", {"steps": [{"discover": {}, "repeat": 100_000_000}]})
+    variables = {"PATH": f"{PROGRAM.parent}:{os.environ['PATH']}", "SCENARIOS": str(endless),
+                 "BENCH": str(ROOT / "fixtures/virtual.yaml")}
+    journal = lab.folder / "results/journal.jsonl"
+    # The runner puts the step into a file, and signals only the shell that reads it.
+    with subprocess.Popen(["bash", "-e", lab.file("step.sh", step["run"] + "\n")],
+                          env={**os.environ, **variables}, start_new_session=True) as job:
+        try:
+            wait_until(lambda: journal.exists() and "discover" in journal.read_text())
+            job.send_signal(signal.SIGINT)
+            assert job.wait(timeout=60) == 128 + signal.SIGINT
+        finally:
+            if job.poll() is None:
+                os.killpg(job.pid, signal.SIGKILL)
+    assert "aborted" in (lab.folder / "results/summary.md").read_text()

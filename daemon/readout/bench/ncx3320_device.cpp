@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "daemon/readout/bench/sections.hpp"
+#include "hil_adapters/base/log.hpp"
 
 namespace cellbench::bench {
 

@@ -1,5 +1,6 @@
 #include "daemon/cli/command.hpp"
 #include "daemon/engine/files/encoding.hpp"
+#include "hil_adapters/base/escapes.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/chips/iso15693/air.hpp"
 #include "hil_adapters/chips/iso15693/describe.hpp"
@@ -45,6 +46,14 @@ class FrameDecoder {
   Bytes request_;
 };
 
+/// Reads rows as a terminal, a browser or an editor has left them.
+std::vector<iso15693::SniffedFrame> pasted_frames(const std::string& bytes, const std::string& source) {
+  const bool is_wide = bytes.find('\0') != std::string::npos;
+  const auto origin = std::make_shared<const engine::Origin>(engine::Origin{.name = source});
+  return iso15693::read_sniffer_log(engine::decode_text(is_wide ? bytes : without_escapes(bytes), origin),
+                                    source);
+}
+
 /// A damaged frame is shown in its place, and fails the command once all have been.
 void explain_rows(FrameDecoder& decoder, const std::vector<iso15693::SniffedFrame>& frames) {
   std::size_t damaged = 0;
@@ -69,7 +78,7 @@ void explain_rows(FrameDecoder& decoder, const std::vector<iso15693::SniffedFram
 void explain_option(FrameDecoder& decoder, const Arguments& arguments, const std::string& option) {
   if (!arguments.has(option)) return;
   const std::string text = arguments.text(option);
-  const std::vector<iso15693::SniffedFrame> rows = iso15693::read_sniffer_log(text, option);
+  const std::vector<iso15693::SniffedFrame> rows = pasted_frames(text, option);
   if (!rows.empty()) return explain_rows(decoder, rows);
   const std::optional<Bytes> marked = iso15693::parse_marked_hex(text);
   fmt::print("{}", decoder.explain(marked && !marked->empty() ? *marked : arguments.hex(option),
@@ -77,17 +86,15 @@ void explain_option(FrameDecoder& decoder, const Arguments& arguments, const std
 }
 
 void explain_trace(FrameDecoder& decoder, const std::string& file) {
-  const auto origin =
-      std::make_shared<engine::Origin>(engine::Origin{.name = file == "-" ? "standard input" : file});
-  const std::string text =
-      engine::decode_text(read_file(file == "-" ? "/dev/stdin" : file, sniffer_log_bytes_max), origin);
-  const std::vector<iso15693::SniffedFrame> frames = iso15693::read_sniffer_log(text, origin->name);
+  const std::string source = file == "-" ? "standard input" : file;
+  const std::vector<iso15693::SniffedFrame> frames =
+      pasted_frames(read_file(file == "-" ? "/dev/stdin" : file, sniffer_log_bytes_max), source);
   if (frames.empty()) {
     fail(errors::bad_file,
          "{} has no row of a Proxmark3 trace ('0 | 26112 | Rdr |26 01 ...') or of a Flipper Zero's log "
          "('7478 R: 26 01 ...'). "
          "Give bare hex with --request or --response.",
-         origin->name);
+         source);
   }
   explain_rows(decoder, frames);
 }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace cellbench {
@@ -31,5 +32,14 @@ class EscapeFilter {
 
   State state_ = State::text;
 };
+
+inline std::string without_escapes(std::string_view text) {
+  EscapeFilter filter;
+  std::string shown;
+  for (const char byte : text) {
+    if (const std::optional<char> each = filter.pass(byte)) shown += *each;
+  }
+  return shown;
+}
 
 }  // namespace cellbench

@@ -48,7 +48,7 @@ def titles(done):
 @pytest.mark.parametrize("rows", [PROXMARK, FLIPPER], ids=["proxmark3", "flipper"])
 def test_rows_are_explained_however_they_are_given(lab, rows):
     windows = lab.folder / "windows.txt"
-    windows.write_bytes(rows.replace("\n", "\r\n").encode("utf-16"))
+    windows.write_bytes(re.sub("\x1b.*?m", "", rows).replace("\n", "\r\n").encode("utf-16"))
     for done in (cellbench("decode", "--trace", "-", input=rows), cellbench("decode", "--trace", windows),
                  cellbench("decode", "--request", rows)):
         assert (done.returncode, titles(done)) == (0, TITLES), done.stdout + done.stderr

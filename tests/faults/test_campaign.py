@@ -135,7 +135,7 @@ def test_a_stopped_campaign_keeps_its_counts_and_is_not_overwritten(lab):
 
 
 def test_the_field_is_off_when_the_adapter_stalls_in_a_reset_that_went_astray(lab):
-    scenario = lab.file("astray.yaml", {"steps": [
+    scenario = lab.file("astray.yaml", {"virtual": {"tags": [{"state": "factory"}]}, "steps": [
         {"simulate": {"wander": True}},
         {"fault": {"kind": "mosi_error", "after": "256399 us", "for": "ever", "seed": 782167}},
         {"fault": {"kind": "adapter_stall", "after": "634767 us", "rate": "3.7 %", "for": 1, "seed": 404497}},

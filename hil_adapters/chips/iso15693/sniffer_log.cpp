@@ -4,7 +4,6 @@
 #include <string>
 
 #include "hil_adapters/base/error.hpp"
-#include "hil_adapters/base/escapes.hpp"
 #include "hil_adapters/base/text.hpp"
 
 namespace cellbench::iso15693 {
@@ -17,21 +16,9 @@ struct SnifferRow {
   std::string data;
 };
 
-/// Gives the line in lower case, without colours.
-std::string bare_row(std::string_view line) {
-  EscapeFilter colours;
-  std::string bare;
-  for (const char byte : line) {
-    if (const std::optional<char> shown = colours.pass(byte))
-      bare += *shown == '\t' ? ' ' : lower_letter(*shown);
-  }
-  std::erase(bare, '\r');
-  return bare;
-}
-
 std::string_view cell_text(std::string_view cell) {
-  cell.remove_prefix(std::min(cell.find_first_not_of(' '), cell.size()));
-  return cell.substr(0, cell.find_last_not_of(' ') + 1);
+  cell.remove_prefix(std::min(cell.find_first_not_of(" \t"), cell.size()));
+  return cell.substr(0, cell.find_last_not_of(" \t") + 1);
 }
 
 /// The columns are Start, End, Src, Data, CRC and Annotation. A long frame goes on in rows without the first
@@ -53,7 +40,7 @@ std::optional<SnifferRow> proxmark_row(std::string_view line) {
 /// A row is the time in ticks, "R:" for the reader or "T:" for the tag, and the bytes.
 std::optional<SnifferRow> flipper_row(std::string_view line) {
   using enum SnifferRow::Source;
-  line.remove_prefix(std::min(line.find_first_not_of(" 0123456789"), line.size()));
+  line.remove_prefix(std::min(line.find_first_not_of(" \t0123456789"), line.size()));
   if (!line.starts_with("r:") && !line.starts_with("t:")) return std::nullopt;
   return SnifferRow{line.front() == 't' ? tag : reader, std::string(cell_text(line.substr(2)))};
 }
@@ -71,7 +58,7 @@ std::vector<SniffedFrame> read_sniffer_log(std::string_view text, std::string_vi
   std::size_t number = 0;
   for (const std::string_view given : split(text, '\n')) {
     ++number;
-    const std::string line = bare_row(given);
+    const std::string line = lower_case(given);
     std::optional<SnifferRow> row = proxmark_row(line);
     if (!row) row = flipper_row(line);
     if (!row) continue;

@@ -16,8 +16,9 @@ struct SniffedFrame {
   Bytes bytes;  ///< These are empty for a bare EOF.
 };
 
-/// Passes over the lines that are no frame's, such as prompts and headings. Fails with `bad_file`, naming
-/// `source` and the line, if a frame's row holds anything but whole bytes.
+/// Takes plain text with line feeds, and passes over the lines that are no frame's, such as prompts and
+/// headings. Fails with `bad_file`, naming `source` and the line, if a frame's row holds anything but whole
+/// bytes.
 std::vector<SniffedFrame> read_sniffer_log(std::string_view text, std::string_view source);
 
 /// Reads hex in which a Proxmark3 may have marked parity errors and the CRC.

@@ -92,6 +92,7 @@ bool Judge::use_source(Source source) {
   scenario().source =
       std::exchange(scenario_used_source_, true) ? std::max(scenario().source, source) : source;
   run_.sources.insert(source);
+  if (run_.simulated_time) run_.sources.insert(Source::virtual_bench);
   run_.info.source = std::max(run_.info.source, source);
   return true;
 }

@@ -149,7 +149,7 @@ struct ScenarioResult {
 
 struct RunResult {
   RunInfo info;                 ///< Its source follows the devices that the steps use.
-  std::set<Source> sources;     ///< Of those devices.
+  std::set<Source> sources;     ///< Of those devices, and of a clock that is a model's.
   bool simulated_time = false;  ///< The bench's clock is a model's, which leaves out the host's computing.
   RunOutcome outcome;
   Verdict verdict = Verdict::aborted;

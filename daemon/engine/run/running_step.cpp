@@ -171,14 +171,15 @@ void RunningStep::check_devices(const std::optional<Error>& failure) {
   try {
     bench_.after_step();
   } catch (const Error& objection) {
-    // A failure of the bench or the input is the graver one, unless the step expects it.
-    if (failure && failure->code().blame > objection.code().blame &&
-        failure->code().name != step_.expected_failure)
-      return warn(objection.what());
+    // The step's own failure keeps its code, unless a retry or an expectation could make a pass of it.
+    const std::string& expected = step_.expected_failure;
+    if (failure && (failure->code().blame == Blame::device ? !holding_ && expected.empty()
+                                                           : failure->code().name != expected)) {
+      fail(failure->code(), "{}\nBesides ({}): {}", failure->what(), objection.code().name, objection.what());
+    }
     met_objection_ = true;
     if (!failure) throw;
-    fail(objection.code(), "{}\nThe step also failed ({}): {}", objection.what(), failure->code().name,
-         failure->what());
+    fail(objection.code(), "{}\nBesides ({}): {}", objection.what(), failure->code().name, failure->what());
   }
 }
 

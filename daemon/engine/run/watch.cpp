@@ -28,8 +28,11 @@ void Watch::check_time() const {
 void Watch::sleep(Duration time) {
   bus::Clock& clock = bench_.clock();
   const Duration end = clock.now() + time;
-  // Loading refuses what is planned to take so long. Retries and computed waits can still get here.
-  if (end > scenario_time_max) fail(errors::repeat_limit, "{}", too_much_time_advice());
+  // Loading refuses what is planned to take so long. Retries and computed waits can still get here. The
+  // margin is for the work between planned waits, and ends just short of the 10^18 ns that a journal may
+  // hold.
+  constexpr std::chrono::days margin{70};
+  if (end > scenario_time_max + margin) fail(errors::repeat_limit, "{}", too_much_time_advice());
   for (check(); clock.now() < end; check()) {
     clock.sleep_until(
         std::min({end, deadline_ ? deadline_->end + Duration(1) : end, background_due_.value_or(end)}));

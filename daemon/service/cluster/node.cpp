@@ -129,6 +129,7 @@ Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Ho
   uplink.tell("started", Json::object({{"bench", plan->name}, {"folder", folder.string()}}));
   std::optional<Error> reached;
   std::jthread guard([&](const std::stop_token& done) { guard_limits(done, task.limits, folder, reached); });
+  reports::RunResult run;
   {
     const auto capture =
         spec.trace || spec.record ? std::make_unique<traces::Capture>(std::nullopt, stop) : nullptr;
@@ -136,8 +137,9 @@ Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Ho
     if (spec.record) capture->record(folder);
     reports::Recorder recorder(folder);
     bench::run(scenarios, plan->file, spec.seed, recorder, stop, capture.get());
+    recorder.write_reports();
+    run = recorder.result();
   }
-  const reports::RunResult run = reports::write_reports(folder);
   guard = {};
   Json end = Json::object({{"stopped", run.outcome.signal != 0},
                            {"verdict", reports::to_string(run.verdict)},

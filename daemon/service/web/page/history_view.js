@@ -19,7 +19,7 @@ export function historyView({search, state, verdict, bench, source, before, newe
     choose('State', 'state', ['queued', 'running', 'finished', 'cancelled', 'timed_out', 'interrupted']),
     choose('Verdict', 'verdict', ['pass', 'fail', 'error', 'aborted']),
     choose('Bench', 'bench', lab.benches.keys()),
-    choose('Source', 'source', ['hardware', 'virtual', 'emulated', 'replay']));
+    choose('Source', 'source', ['hardware', 'virtual', 'emulated', 'replay', 'none']));
 
   function apply(event) {
     event.preventDefault();

@@ -1,0 +1,138 @@
+"""A pass is true, and a source is that of the devices that were used."""
+import csv
+
+import pytest
+
+from emulation import run_emulated
+from harness import START_UP, cellbench, wait_until
+from outputs import outcomes
+from python_controller import Controller, Terminal
+from running import started
+
+BAD_FLAGS = {"frame": {"request": "322B0000000000000000"}}
+NO_READER = {"adapter": "none"}
+
+
+def verdicts(run):
+    return [step["verdict"] for step in run.steps]
+
+
+def text_of(run, name):
+    return (run.folder / name).read_text()
+
+
+def column(run, name, key):
+    with open(run.folder / name, newline="") as file:
+        return [row[key] for row in csv.DictReader(file)]
+
+
+def claims_a_measurement(run):
+    texts = [run.output, *(text_of(run, name) for name in ("summary.md", "report.html", "junit.xml"))]
+    return any("were measured on this bench" in text for text in texts)
+
+
+def test_a_virtual_controller_alone_is_no_hardware(lab):
+    run = lab.run(["mcu_session"], bench={"reader": NO_READER, "mcu": {"port": "virtual"}})
+    assert (run.status, run.report["source"], run.steps[0]["source"]) == (0, "virtual", "virtual")
+    assert not claims_a_measurement(run) and "hardware" not in text_of(run, "samples.csv")
+
+
+@pytest.mark.parametrize("scenario", [{"requires": ["virtual"], "steps": ["discover"]}, [{"wait": "1 ms"}]])
+def test_a_real_bench_that_used_no_device_is_no_hardware(lab, scenario):
+    run = lab.run(scenario, bench={"reader": NO_READER, "mcu": {"port": "/dev/null"}})
+    assert run.report["source"] == "none" and not claims_a_measurement(run)
+
+
+def test_skipped_scenarios_under_the_emulator_are_no_hardware(lab):
+    run = run_emulated(lab, {"requires": ["virtual"], "steps": ["discover"]})
+    assert run.report["source"] == "emulated"
+
+
+def test_each_step_of_a_mixed_run_has_its_own_source(lab):
+    cellbench("ca", "init", "keys", check=True)
+    with Terminal(Controller().serve) as terminal:
+        mcu = {"port": terminal.path, "ca": "keys", "timeout": "30 s"}
+        alone = lab.run(["mcu_session"], bench={"reader": NO_READER, "mcu": mcu})
+        run = lab.run([*START_UP, "measure", "mcu_session", {"log": {"temperature": "25 degC", "suite": "gcm"}},
+                       {"log": {"suite": "gcm"}, "label": "both"}, "verify_log"], bench={"mcu": mcu})
+    assert alone.report["source"] == "hardware" and claims_a_measurement(alone)
+    assert (run.status, run.report["source"]) == (0, "virtual"), run.output
+    sources = {step["id"]: step["source"] for step in run.steps}
+    assert [sources[name] for name in ("measure", "mcu_session", "log", "both", "verify_log")] == [
+        "virtual", "hardware", "hardware", "virtual", "hardware"]
+    for name in ("steps.csv", "samples.csv"):
+        assert column(run, name, "source") == [sources[step] for step in column(run, name, "step")]
+    for text in (run.output, text_of(run, "summary.md"), text_of(run, "report.html")):
+        assert "mixed sources (hardware, virtual)" in text and " (hardware)" in text
+
+
+@pytest.mark.parametrize("keys", [{"expect_failure": "any"}, {"expect_failure": "tag_silent"}, {"retries": 2}])
+def test_a_violation_fails_the_step_that_made_it(lab, keys):
+    run = lab.run({"steps": ["discover", {**BAD_FLAGS, **keys}], "finally": [{"wait": "1 ms"}]})
+    assert (verdicts(run), run.errors) == (["pass", "fail", "pass"], ["violation"])
+    assert "tag_bad_flags" in run.steps[1]["error"]["message"] and not run.steps[1]["warnings"]
+
+
+def test_a_step_that_fails_anyway_names_its_violation(lab):
+    run = lab.run({"steps": ["discover", BAD_FLAGS], "finally": [{"wait": "1 ms"}]})
+    assert (verdicts(run), run.errors) == (["pass", "fail", "pass"], ["tag_silent"])
+    assert "tag_bad_flags" in run.steps[1]["error"]["message"]
+
+
+def test_a_violation_can_be_expected_by_name(lab):
+    assert lab.run(["discover", {**BAD_FLAGS, "expect_failure": "violation"}, {"wait": "1 ms"}]).status == 0
+
+
+def test_steps_that_never_ran_are_not_folded_into_a_pass(lab):
+    run = lab.run([{"sweep": {"d": ["2 cm", *(f"{cm} cm" for cm in range(50, 55))]},
+                    "steps": [{"fault": {"kind": "tag_moved", "distance": "${d}"}}, *START_UP, "measure"]}])
+    assert [step["verdict"] for step in run.steps if step["name"] == "measure"] == ["pass"] + ["skipped"] * 5
+    assert "measure × 5" in run.output and "measure × 6" not in run.output
+    found = outcomes(run)
+    assert all(each == found["json"] for each in found.values()), found
+
+
+def test_a_missed_limit_is_not_any_failure(lab):
+    slow = {"measure": None, "expect": {"duration": {"max": "1 ms"}}}
+    assert lab.run([*START_UP, {**slow, "expect_failure": "any"}]).errors == ["limit_missed"]
+    assert lab.run([*START_UP, {**slow, "expect_failure": "limit_missed"}]).status == 0
+
+
+@pytest.mark.parametrize("most, verdict", [("1 ms", "fail"), ("1 min", "pass")])
+def test_limits_are_judged_after_an_expected_failure(lab, most, verdict):
+    run = lab.run([*START_UP, {"fault": {"kind": "jamming", "for": "ever"}},
+                   {"measure": None, "expect_failure": "any", "expect": {"duration": {"max": most}}},
+                   {"wait": "1 ms"}])
+    assert verdicts(run)[-2:] == [verdict, "pass"] and run.report["verdict"] == verdict
+    assert [limit["verdict"] for limit in run.steps[-2]["limits"]] == [verdict]
+
+
+def test_a_condition_may_be_expected_never_to_hold(lab):
+    run = lab.run([*START_UP, {"measure": None, "wait_until": {"temperature": {"min": "80 degC"}},
+                               "timeout": "1 s", "expect_failure": "step_timeout"}])
+    assert run.status == 0, run.output
+
+
+@pytest.mark.parametrize("count, status", [(1, 1), (2, 0)])
+def test_one_sample_has_no_spread(lab, count, status):
+    run = lab.run([*START_UP, {"measure": {"count": count}, "expect": {"temperature.stddev": {"max": "0.1 K"}}}])
+    assert (run.status, "too few samples" in run.output) == (status, count == 1)
+
+
+def test_a_repeat_leaves_no_stale_fact(lab):
+    run = lab.run(["discover", {"fault": {"kind": "reply_lost", "transfer": 2}},
+                   {"frame": {"request": "02 20 00", "reply": "optional"}, "repeat": 2}])
+    facts = run.step("frame")["facts"]
+    assert (facts["outcome"], set(facts)) == ("no reply", {"request", "outcome"})
+
+
+def test_a_killed_step_has_an_unknown_floor(lab):
+    with started(lab, [*START_UP, {"measure": {"count": 10_000_000}}]) as run:
+        wait_until(lambda: "\n[" in text_of(run, "journal.jsonl").partition('"name":"measure"')[2])
+        run.process.kill()
+    printed = cellbench("report", run.folder).stdout
+    assert run.step("measure")["floor_ms"] is None
+    for text, start in ((printed, "  measure "), (text_of(run, "summary.md"), "| measure "),
+                        (text_of(run, "report.html"), "<tr><td>measure")):
+        row = next(line for line in text.splitlines() if start in line)
+        assert "unknown" in row and "other" not in row

@@ -67,15 +67,21 @@ const engine::Value& choice_for(const Channel& setting, const engine::Value& giv
                          engine::suggestion(word, mapped(choices, &engine::Value::key), "choices")));
 }
 
+[[noreturn]] void refuse_without_range(const Channel& setting, const engine::Value& given) {
+  given.fail(
+      fmt::format("a real instrument is set only within a range. Give the device "
+                  "`settings: {{{}: {{min: ..., max: ...}}}}` in the bench file.",
+                  setting.name));
+}
+
+bool turns_off(const Assignment& assignment) {
+  return assignment.choice != nullptr && engine::same_word(assignment.choice->key(), "off");
+}
+
 Assignment checked_assignment(const Channel& setting, const engine::Value& given, bool is_real) {
   if (setting.has_choices()) return {.setting = &setting, .choice = &choice_for(setting, given)};
   const double number = number_for(setting, given);
-  if (is_real && !(setting.min && setting.max)) {
-    given.fail(
-        fmt::format("a real instrument takes {0} only within a range. Give the device "
-                    "`settings: {{{0}: {{min: ..., max: ...}}}}` in the bench file.",
-                    setting.name));
-  }
+  if (is_real && !(setting.min && setting.max)) refuse_without_range(setting, given);
   if (number < setting.min.value_or(number) || number > setting.max.value_or(number)) {
     const engine::Value& bound = setting.keys[number < setting.min.value_or(number) ? "min" : "max"];
     given.fail(fmt::format("{} is {}, and the bench's {} is {} ({}).", setting.name, given.text(),
@@ -135,11 +141,18 @@ const Channel& Description::reading(const engine::Value& name) const {
 }
 
 std::vector<Assignment> Description::assignments(const engine::Value& values) const {
+  const Channel* number = find_where(settings, [](const Channel& each) { return !each.has_choices(); });
+  const bool has_range =
+      std::ranges::any_of(settings, [](const Channel& each) { return each.min && each.max; });
   std::vector<Assignment> all = mapped(values.items(), [&](const engine::Value& given) {
-    return checked_assignment(channel_named(settings, given.key(), given, "setting"), given, is_real());
+    const Assignment one =
+        checked_assignment(channel_named(settings, given.key(), given, "setting"), given, is_real());
+    // Turning it on would apply whatever number its last user has left.
+    if (is_real() && number != nullptr && !has_range && !turns_off(one)) refuse_without_range(*number, given);
+    return one;
   });
   std::ranges::stable_sort(all, {}, [](const Assignment& each) {
-    return each.choice == nullptr ? 1 : engine::same_word(each.choice->key(), "off") ? 0 : 2;
+    return each.choice == nullptr ? 1 : turns_off(each) ? 0 : 2;
   });
   return all;
 }

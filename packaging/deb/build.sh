@@ -44,6 +44,7 @@ Architecture: $architecture
 Maintainer: $maintainer
 Installed-Size: $(du -sk --exclude=DEBIAN . | cut -f 1)
 Depends: $libraries, adduser
+Recommends: liblxi1, libtirpc3
 Suggests: bash-completion, slurm-client, slurmd
 Section: electronics
 Priority: optional

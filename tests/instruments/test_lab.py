@@ -61,7 +61,7 @@ def test_a_labs_own_description_gets_a_twin_that_reads_back(lab, driver, reading
     ("watlow-f4t", {"settings": {"temperature": {"min": "9 degC", "max": "1 degC"}}}, "Swap"),
     ("watlow-f4t", {"settings": {"temperature": {"max": "5 V"}}}, "temperature"),
     ("watlow-f4t", {"settings": {"temperature": {"max": "5 degC"}}, "safe": {"temperature": "6 degC"}}, "max is 5"),
-    ("ppk2", {"readings": {"x": {}}}, "current and power"),
+    ("ppk2", {"mode": "source"}, "needs its `voltage`"), ("ppk2", {"readings": {"x": {}}}, "current and power"),
 ])
 def test_a_bad_description_is_refused_with_its_place(lab, driver, keys, cause):
     run = lab.run([{"wait": "1 s"}], bench=twin(driver, **keys))

@@ -139,8 +139,21 @@ def test_a_siglent_supply_gets_nul_after_each_command_over_vxi11(lab):
 
 def test_another_model_at_the_address_is_sent_nothing(lab):
     with Scpi() as probe:
-        run = lab.run([setting(output="on")], bench=model("rigol-dp832", probe.at))
+        run = lab.run([setting(output="off")], bench=model("rigol-dp832", probe.at))
     assert run.errors == ["wrong_instrument"] and probe.commands == ["*IDN?"]
+
+
+def test_a_supply_without_a_range_is_not_turned_on(lab):
+    with Scpi() as supply:
+        run = lab.run([setting(output="on")], bench=model("rigol-dp832", supply.at))
+    assert run.status == 2 and "only within a range" in run.output and supply.commands == []
+
+
+def test_a_campaign_refuses_a_bench_with_a_real_instrument(lab):
+    with Scpi() as probe:
+        arguments, _ = lab.arguments([setting(voltage="1 V"), "discover"], bench(probe.at))
+        done = cellbench("campaign", *arguments[1:])
+    assert done.returncode == 2 and "'probe' is real" in done.stderr and probe.commands == []
 
 
 def test_an_output_is_turned_on_after_its_numbers_are_set(lab):

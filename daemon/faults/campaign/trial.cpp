@@ -63,6 +63,11 @@ std::vector<std::string> fault_texts(const Trial& trial) {
 Subject::Subject(const std::filesystem::path& file, const std::vector<std::string>& assignments,
                  bench::BenchFile bench, const engine::Bundle* sent)
     : bench_(std::move(bench)) {
+  for (const bench::DeviceEntry& device : bench_.devices()) {
+    if (!device.traits.equipment) continue;
+    fail(errors::bad_usage, "a campaign runs many trials at once, and '{}' is real. Give it `at: virtual`.",
+         device.name);
+  }
   if (!bench_.is_virtual()) {
     fail(errors::bad_usage,
          "a campaign needs a virtual bench, since only that knows the true values. Leave --bench out, or on "

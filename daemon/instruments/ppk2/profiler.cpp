@@ -26,6 +26,8 @@ void check_ppk2(const Description& description) {
   const engine::Value& keys = description.keys;
   if (description.is_real() && description.address.kind != Address::Kind::serial)
     keys["at"].fail("a Power Profiler is a serial port. Give its path, from /dev/serial/by-id.");
+  if (keys["mode"].is("source") && !keys["voltage"].given())
+    keys["mode"].fail("as a source it needs its `voltage`, since no default is safe for every board.");
   if (keys.has("safe")) keys["safe"].fail("a Power Profiler's safe state is fixed. Remove this key.");
   const auto check_channel = [](const Channel& channel, std::string_view name, std::string_view unit,
                                 std::string_view other_name, std::string_view other_unit) {

@@ -87,7 +87,8 @@ class SummaryPage {
                              bibliography_.cite(*reference.figure)));
     }
     for (const Fact& fact : step.facts) {
-      if (fact.name != published_fact) add_detail(shortened(printable(describe(fact)), shown_fact_bytes_max));
+      if (fact.name != published_fact && fact.name != published_energy_fact)
+        add_detail(shortened(printable(describe(fact)), shown_fact_bytes_max));
     }
     if (step.expected) add_detail("failed as expected: " + hanging(describe(*step.expected)));
   }

@@ -48,7 +48,7 @@ std::string folded_facts(const Section& section) {
   for (const Row& row : first_rows(section.rows)) {
     if (row.only() == nullptr || out.size() > part_bytes_max) continue;
     for (const Fact& fact : first_rows(row.only()->facts)) {
-      if (fact.name != published_fact)
+      if (fact.name != published_fact && fact.name != published_energy_fact)
         out += fmt::format("<li><b>{}</b> {}", name_text(row.title), name_text(describe(fact)));
     }
   }

@@ -151,6 +151,8 @@ Json limits_schema(const StepType& type) {
       fmt::format("^({})\\.(n|min|max|mean|median|stddev|p[0-9.]+)$", fmt::join(plain.keys(), "|"));
   Json limits = closed_object(plain, {});
   limits.member("patternProperties").add(pattern, reference_to("bounds"));
+  // A block's `background` adds metrics named DEVICE_VALUE, which a schema cannot see from here.
+  limits.member("patternProperties").add("^[a-z0-9]+_[a-z0-9_.]+$", reference_to("bounds"));
   return or_parameter(limits);
 }
 

@@ -104,10 +104,11 @@ struct Quality {
   bool untrusted = false;   ///< It came from a device that failed authentication.
 };
 
-/// Where a sample came from. Either part may be empty.
+/// Where a sample came from. Any part may be empty.
 struct Origin {
-  std::string device;  ///< The device's name in the bench.
-  std::string tag;     ///< The tag's UID.
+  std::string device;    ///< The device's name in the bench.
+  std::string tag;       ///< The tag's UID.
+  std::string tag_name;  ///< What the bench file calls that tag.
 };
 
 /// An origin's position in `RunResult::origins`. 0 stands for none.
@@ -138,6 +139,13 @@ struct Failure {
 inline Failure failure_of(const Error& error) {
   return {std::string(error.code().name), error.what(), error.code().blame};
 }
+
+/// How a step went for one of several tags. With neither an error nor a reason, the tag did its part.
+struct TagOutcome {
+  OriginId origin = 0;
+  std::optional<Failure> error;  ///< It fails the step, which goes on with the other tags.
+  std::string skip_reason;
+};
 
 /// Where a step's time went.
 struct Budget {

@@ -112,7 +112,9 @@ void replay_event(const Json& event, Judge& judge) {
         {event.get("wall_clock", false), parse_better(text_in(event, "better")).value_or(Better::by_unit),
          text_in(event, "chart"), event.get("marker", false)});
   } else if (kind == "origin") {
-    judge.add_origin({text_in(event, "device"), text_in(event, "tag")});
+    judge.add_origin({text_in(event, "device"), text_in(event, "tag"), text_in(event, "tag_name")});
+  } else if (kind == "tag_end") {
+    judge.end_tag({event.get<OriginId>("origin"), failure_in(event), text_in(event, "skip_reason")});
   } else if (kind == "fact") {
     judge.add_fact({text_in(event, "name"), fact_in(event["value"])});
   } else if (kind == "fact_withdrawn") {

@@ -93,7 +93,16 @@ void JournalWriter::declare_metric(const std::string& name, const std::string& u
 }
 
 void JournalWriter::add_origin(const Origin& origin) {
-  write_event(event_named("origin").add("device", origin.device).add("tag", origin.tag));
+  JsonWriter json = event_named("origin");
+  write_event(
+      json.add("device", origin.device).add("tag", origin.tag).add_if_set("tag_name", origin.tag_name));
+}
+
+void JournalWriter::end_tag(const TagOutcome& outcome) {
+  JsonWriter json = event_named("tag_end");
+  json.add("origin", std::uint64_t{outcome.origin}).add_if_set("skip_reason", outcome.skip_reason);
+  journal_failure(json, outcome.error);
+  write_event(json);
 }
 
 void JournalWriter::add_sample(const Sample& sample) {

@@ -24,6 +24,7 @@ class JournalWriter {
   void begin_step(const StepInfo& info);
   void declare_metric(const std::string& name, const std::string& unit, const MetricTraits& traits);
   void add_origin(const Origin& origin);
+  void end_tag(const TagOutcome& outcome);
   void add_sample(const Sample& sample);
   void add_fact(const Fact& fact);
   void withdraw_fact(const std::string& name);

@@ -33,7 +33,7 @@ std::optional<Failure> missed_limits(const StepResult& step) {
 }
 
 bool failed_as_expected(const StepResult& step) {
-  const std::optional<Failure>& error = step.outcome.error;
+  const std::optional<Failure>& error = step.error;
   const std::string& wanted = step.info.expected_failure;
   if (!error || wanted.empty()) return false;
   return wanted == any_failure ? error->blame == Blame::device && !step.outcome.objection
@@ -151,10 +151,18 @@ void Judge::add_sample(const Sample& sample) {
   } else {
     ++metric.invalid;
   }
+  if (!run_.origins[sample.origin].tag.empty()) tags_.add_sample(sample);
   metric.unverified += sample.quality.unverified ? 1 : 0;
   metric.untrusted += sample.quality.untrusted ? 1 : 0;
   last_sample_time_ = std::max(last_sample_time_, sample.time);
   for (Observer* observer : observers_) observer->sample_added(open, sample);
+}
+
+void Judge::end_tag(const TagOutcome& outcome) {
+  expect(Phase::step, Phase::step, "a tag's outcome");
+  if (outcome.origin >= run_.origins.size() || run_.origins[outcome.origin].tag.empty())
+    fail(errors::internal_error, "an outcome has no declared tag");
+  tags_.add_outcome(outcome);
 }
 
 void Judge::add_fact(const Fact& fact) {
@@ -196,10 +204,17 @@ LimitResult Judge::check(const Limit& limit) {
 
 void Judge::judge_step() {
   StepResult& open = step();
+  if (!open.error) open.error = tags_.failure(run_.origins);
   if (failed_as_expected(open)) open.expected = std::exchange(open.error, std::nullopt);
-  if (open.error) return;
+  if (open.error && open.outcome.error) return;
   for (const Limit& limit : open.info.limits) {
     if (!open.expected || limit.despite_failure) open.limits.push_back(check(limit));
+  }
+  if (open.error) {
+    // Some tags have failed, and the others' limits count too.
+    if (const std::optional<Failure> missed = missed_limits(open))
+      open.error->message += "\n" + missed->message;
+    return;
   }
   open.error = missed_limits(open);
   const std::string& wanted = open.info.expected_failure;
@@ -249,6 +264,7 @@ void Judge::close_step() {
   }
   for (const LimitResult& limit : open.limits) open.marginal = open.marginal || limit.marginal;
   values_.clear();
+  tags_.close_step(run_.origins, open, scenario());
   count_step();
   phase_ = Phase::scenario;
   for (Observer* observer : observers_) observer->step_ended(scenario(), open);

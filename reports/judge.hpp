@@ -8,6 +8,7 @@
 #include "reports/results.hpp"
 #include "reports/statistics.hpp"
 #include "reports/step_keeper.hpp"
+#include "reports/tag_judge.hpp"
 #include "reports/unique_names.hpp"
 
 namespace cellbench::reports {
@@ -30,6 +31,7 @@ class Judge {
   MetricId declare_metric(const std::string& name, const std::string& unit, const MetricTraits& traits);
   OriginId add_origin(const Origin& origin);
   void add_sample(const Sample& sample);
+  void end_tag(const TagOutcome& outcome);
   void add_fact(const Fact& fact);
   void withdraw_fact(const std::string& name);
   void warn(const std::string& message);
@@ -73,6 +75,7 @@ class Judge {
   std::set<Source> step_sources_;  ///< Those that the open step has used.
   bool scenario_used_source_ = false;
   std::vector<Distribution> values_;  ///< Of the open step's metrics.
+  TagJudge tags_;
   Duration last_sample_time_{};
   int worst_blame_ = 0;
 };

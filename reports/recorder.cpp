@@ -60,8 +60,10 @@ MetricId Recorder::declare_metric(const std::string& name, const std::string& un
 OriginId Recorder::declare_origin(const Origin& origin) {
   std::pair key(origin.device, origin.tag);
   if (const auto known = origins_.find(key); known != origins_.end()) return known->second;
-  const OriginId id = judge_.add_origin(origin);
-  if (journal_) journal_->add_origin(origin);
+  Origin named = origin;
+  if (const auto name = tag_names_.find(origin.tag); name != tag_names_.end()) named.tag_name = name->second;
+  const OriginId id = judge_.add_origin(named);
+  if (journal_) journal_->add_origin(named);
   return origins_[std::move(key)] = id;
 }
 
@@ -71,6 +73,11 @@ void Recorder::add_sample(MetricId metric, std::uint64_t iteration, Duration tim
   const Sample sample{metric, iteration, time, value, quality, origin};
   judge_.add_sample(sample);
   if (journal_) journal_->add_sample(sample);
+}
+
+void Recorder::end_tag(const TagOutcome& outcome) {
+  judge_.end_tag(outcome);
+  if (journal_) journal_->end_tag(outcome);
 }
 
 void Recorder::add_fact(const std::string& name, FactValue value) {

@@ -41,10 +41,13 @@ class Recorder {
 
   /// The id holds until the step ends. Declaring a name again gives the same id.
   MetricId declare_metric(const std::string& name, const std::string& unit, const MetricTraits& traits = {});
+  /// The origins with this UID get the name, unless they have been declared already.
+  void name_tag(const std::string& uid, const std::string& name) { tag_names_[uid] = name; }
   /// The id holds until the run ends. The same origin gives the same id, and an empty one gives 0.
   OriginId declare_origin(const Origin& origin);
   void add_sample(MetricId metric, std::uint64_t iteration, Duration time, double value, Quality quality = {},
                   OriginId origin = 0);
+  void end_tag(const TagOutcome& outcome);
   /// Replaces the step's earlier fact of that name.
   void add_fact(const std::string& name, FactValue value);
   void withdraw_fact(const std::string& name);
@@ -77,6 +80,7 @@ class Recorder {
   Judge judge_;
   std::filesystem::path folder_;
   std::optional<JournalWriter> journal_;
+  std::map<std::string, std::string> tag_names_;
   std::map<std::pair<std::string, std::string>, OriginId> origins_{{{"", ""}, 0}};
 };
 

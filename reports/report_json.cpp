@@ -32,6 +32,18 @@ void report_counts(JsonWriter& json, const Tally& tally) {
   json.end();
 }
 
+void report_tags(JsonWriter& json, const std::vector<TagResult>& tags) {
+  if (tags.empty()) return;
+  json.begin_array("tag_verdicts");
+  for (const TagResult& tag : tags) {
+    json.begin_object().add("device", tag.origin.device).add("uid", tag.origin.tag);
+    json.add_if_set("name", tag.origin.tag_name).add("verdict", to_string(tag.verdict));
+    report_failure(json, "error", tag.error);
+    json.add_if_set("skip_reason", tag.skip_reason).end();
+  }
+  json.end();
+}
+
 void report_metric(JsonWriter& json, const MetricResult& metric) {
   const Summary& summary = metric.summary;
   json.begin_object(metric.name).add("unit", metric.unit).add("n", summary.n).add("min", summary.min);
@@ -92,6 +104,7 @@ void report_step(JsonWriter& json, const StepResult& step) {
   json.add_object("arguments", step.info.arguments).add_object("sweep", step.info.sweep);
   report_times(json, step);
   report_published(json, step);
+  report_tags(json, step.tag_verdicts);
   json.begin_object("metrics");
   for (const MetricResult& metric : step.metrics) report_metric(json, metric);
   json.end().begin_array("limits");
@@ -106,6 +119,7 @@ void report_scenario_head(JsonWriter& json, const ScenarioResult& scenario) {
   json.add("name", info.name).add("id", scenario.id).add("file", info.file);
   json.add("verdict", to_string(scenario.verdict));
   report_failure(json, "error", scenario.error);
+  report_tags(json, scenario.tag_verdicts);
   json.add_if_set("skip_reason", info.skip_reason).add("untrusted", scenario.untrusted);
   json.add("duration_ms", to_ms(scenario.duration)).add_object("parameters", info.parameters);
   json.add_object("sweep", info.sweep).add("tags", info.tags).add("warnings", scenario.warnings);

@@ -70,6 +70,14 @@ struct LimitResult {
   std::string message;  ///< What was expected and what was found.
 };
 
+/// One tag's own verdict, in a step or in a whole scenario.
+struct TagResult {
+  Origin origin;
+  Verdict verdict = Verdict::skipped;
+  std::optional<Failure> error;  ///< Why the verdict is `fail`: the first cause.
+  std::string skip_reason;
+};
+
 struct StepResult {
   StepInfo info;
   /// The label or name, then any sweep values, then #2, #3 and so on for repeats: unique in its scenario.
@@ -82,7 +90,8 @@ struct StepResult {
   std::optional<Failure> error;     ///< Why the verdict is `fail`, `error` or `aborted`.
   std::optional<Failure> expected;  ///< The failure that the step was meant to have, and had.
   std::vector<MetricResult> metrics;
-  std::vector<LimitResult> limits;  ///< Empty unless the step ran to its end, or failed as expected.
+  std::vector<LimitResult> limits;      ///< Empty unless the step ran to its end, or failed as expected.
+  std::vector<TagResult> tag_verdicts;  ///< Of the tags that gave samples or had an outcome.
   std::vector<Fact> facts;
   std::vector<std::string> warnings;
   bool finished = false;  ///< False if the journal ends inside the step: its budget is then unknown.
@@ -135,6 +144,7 @@ struct ScenarioResult {
   /// All its steps, unless the run is long: then those that StepKeeper chooses, so that memory stays bounded.
   /// While the scenario runs, the last one is always the latest. An Observer sees every step.
   std::deque<StepResult> steps;
+  std::vector<TagResult> tag_verdicts;  ///< Each tag has its worst in any step.
   /// All steps by title, verdict and source. The first point of a sweep holds those of every point.
   std::vector<StepGroup> groups;
   std::vector<std::string> warnings;

@@ -4,6 +4,7 @@
 #include "daemon/cli/command.hpp"
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/bench/bench_file.hpp"
+#include "daemon/readout/bench/tag_names.hpp"
 #include "daemon/readout/doctor/output.hpp"
 #include "hil_adapters/base/files.hpp"
 
@@ -35,8 +36,12 @@ bench::BenchFile bench_to_examine(const Arguments& arguments, const std::vector<
 
 std::optional<iso15693::Uid> uid_to_follow(const Arguments& arguments) {
   if (!arguments.has("--uid")) return std::nullopt;
+  if (const auto named = bench::find_named_tag(arguments.text("--uid"), chosen_bench(arguments)))
+    return named;
   const auto uid = iso15693::Uid::parse(arguments.text("--uid"));
-  if (!uid) fail(errors::bad_usage, "--uid takes a UID as printed: 8 bytes of hex, E0 first.");
+  if (!uid)
+    fail(errors::bad_usage,
+         "--uid takes a UID as printed: 8 bytes of hex, E0 first. A name under `tag_names` will do too.");
   return uid;
 }
 
@@ -91,7 +96,8 @@ Command doctor_command() {
                   {"--adapter", "NAME", "The reader's adapter: a URL, a spidev node, `virtual` or `none`"},
                   {"--wired", "NAME", "Also check a wired I2C bus: a URL or an i2c-dev node"},
                   {"--device", "NAME", "The reader to check, if the bench file has several"},
-                  {"--uid", "HEX", "The tag to follow, if there are several (default: the first)"},
+                  {"--uid", "UID",
+                   "The tag to follow, by UID or name, if there are several (default: the first)"},
                   {"--list", "", "Only list the adapters, which disturbs none"},
                   {"--json", "", "Print JSON instead of text"},
                   {"--write", "FILE", "Write a bench file with the settings that work"},

@@ -44,13 +44,15 @@ Command emulate_command() {
           "The program finds an FTDI adapter at $CELLBENCH_ADAPTER, and the same bench behind "
           "/dev/spidev0.0,\n"
           "/dev/gpiochip0 and /dev/i2c-1. The exit status is the program's, or 1 if it succeeded but did\n"
-          "something that a data sheet forbids.\n\n"
+          "something that a data sheet forbids. The twin of each instrument that is `at: virtual` in the\n"
+          "bench file is at $CELLBENCH_AT_NAME.\n\n"
           "Example:  cellbench emulate -- python3 docs/examples/pyftdi_readout.py",
       .options = {{.name = "COMMAND",
                    .help = "The program and its arguments, after --",
                    .repeats = true,
                    .verbatim = true},
-                  {"--bench", "FILE", "A bench file, of which only `virtual` is used"},
+                  {"--bench", "FILE",
+                   "A bench file, of which `virtual` and the virtual instruments are used"},
                   {"--seed", "N", "For everything arbitrary in the models (default 1)"},
                   {"--stats", "FILE", "Write transfer counts, violations and the final state as JSON"},
                   {"--no-permission", "", "The device nodes cannot be opened"},

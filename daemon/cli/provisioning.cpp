@@ -6,6 +6,7 @@
 #include "daemon/engine/files/encoding.hpp"
 #include "daemon/readout/bench/reader_device.hpp"
 #include "daemon/readout/bench/sections.hpp"
+#include "daemon/readout/bench/tag_names.hpp"
 #include "hil_adapters/base/files.hpp"
 
 namespace cellbench::cli {
@@ -13,10 +14,12 @@ namespace {
 
 std::optional<iso15693::Uid> uid_given_as(const Arguments& arguments, const std::string& option) {
   if (!arguments.has(option)) return std::nullopt;
+  if (const auto named = bench::find_named_tag(arguments.text(option), chosen_bench(arguments))) return named;
   const auto uid = iso15693::Uid::parse(arguments.text(option));
   if (!uid || uid->printed().front() != 0xE0) {
-    fail(errors::bad_usage, "{} takes a UID as printed, 16 hex digits with E0 first; not '{}'", option,
-         arguments.text(option));
+    fail(errors::bad_usage,
+         "{} takes a UID as printed, 16 hex digits with E0 first, or a name under `tag_names`; not '{}'",
+         option, arguments.text(option));
   }
   return uid;
 }
@@ -26,7 +29,7 @@ std::optional<iso15693::Uid> uid_given_as(const Arguments& arguments, const std:
 std::vector<Option> with_tag_options(std::vector<Option> own) {
   own.push_back(bench_option);
   own.push_back({"--device", "NAME", "Which reader, if the bench has several"});
-  own.push_back({"--uid", "HEX", "Which tag, if several are in the field"});
+  own.push_back({"--uid", "UID", "Which tag, by UID or name, if several are in the field"});
   return own;
 }
 

@@ -60,6 +60,9 @@ class StepContext {
   }
   /// The samples that follow carry this UID.
   virtual void set_tag(const std::string& uid) = 0;
+  /// Tells how the step went for that tag, if it has several. An error fails the step without ending it. It
+  /// is thrown instead if the step has another attempt.
+  virtual void end_tag(const std::optional<Error>& error, const std::string& skip_reason) = 0;
   /// One that the step declared. Ask once, outside the loop; it lasts as long as the step.
   virtual Metric& metric(std::string_view name) = 0;
   /// Records a value that a device gave in the background, at `time` on the bench's clock.

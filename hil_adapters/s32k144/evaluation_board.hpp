@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "hil_adapters/emulator/emulator.hpp"
+#include "hil_adapters/emulator/terminal.hpp"
 #include "hil_adapters/s32k144/peripheral.hpp"
-#include "hil_adapters/s32k144/terminal.hpp"
 #include "hil_adapters/virtual/i2c.hpp"
 
 namespace cellbench::s32k144 {
@@ -31,7 +31,8 @@ struct Observations {
 /// Wires the chip to a terminal and to a tag of the emulated bench, and holds it to real time.
 class EvaluationBoard final : public Outside {
  public:
-  EvaluationBoard(const Timebase& time, Terminal& terminal, emulator::Emulator& devices, Observations& seen)
+  EvaluationBoard(const Timebase& time, emulator::Terminal& terminal, emulator::Emulator& devices,
+                  Observations& seen)
       : time_(time), terminal_(terminal), devices_(devices), seen_(seen) {}
 
   /// Wires up I2C and ED of the tag with that index, and its VCC if `supplied`.
@@ -61,7 +62,7 @@ class EvaluationBoard final : public Outside {
   void synchronise(Duration lag_kept);
 
   const Timebase& time_;
-  Terminal& terminal_;
+  emulator::Terminal& terminal_;
   emulator::Emulator& devices_;
   std::optional<std::size_t> tag_;
   Observations& seen_;

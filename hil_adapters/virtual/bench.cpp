@@ -9,6 +9,7 @@
 #include "hil_adapters/virtual/adapter/harness.hpp"
 #include "hil_adapters/virtual/adapter/i2c_wires.hpp"
 #include "hil_adapters/virtual/adapter/link.hpp"
+#include "hil_adapters/virtual/adapter/paced_link.hpp"
 #include "hil_adapters/virtual/field/field.hpp"
 #include "hil_adapters/virtual/flash/w25q80.hpp"
 #include "hil_adapters/virtual/instruments/climate.hpp"
@@ -78,6 +79,7 @@ struct VirtualBench::Parts {
   }
 
   void catch_up() {
+    if (!paced_links.empty()) paced_links.front().catch_up();
     for (MpsseEngine& engine : engines) engine.run_until(clock.now());
     reader.advance(clock.now());
   }
@@ -98,6 +100,7 @@ struct VirtualBench::Parts {
   PinDevice nothing;
   std::deque<MpsseEngine> engines;
   std::deque<VirtualLink> links;
+  std::deque<PacedLink> paced_links;
 };
 
 VirtualBench::VirtualBench(const BenchSetup& setup, bus::VirtualClock& clock)
@@ -120,7 +123,16 @@ void VirtualBench::join(std::shared_ptr<LabWorld> world) {
   parts_->world = std::move(world);
 }
 
-bus::MpsseLink& VirtualBench::link(int channel) { return parts_->links[parts_->channel_index(channel)]; }
+void VirtualBench::keep_real_time() {
+  const Instant start = steady_now() - parts_->clock.now();
+  for (VirtualLink& each : parts_->links) parts_->paced_links.emplace_back(each, parts_->clock, start);
+}
+
+bus::MpsseLink& VirtualBench::link(int channel) {
+  const std::size_t index = parts_->channel_index(channel);
+  if (parts_->paced_links.empty()) return parts_->links[index];
+  return parts_->paced_links[index];
+}
 
 MpsseEngine& VirtualBench::engine(int channel) { return parts_->engines[parts_->channel_index(channel)]; }
 

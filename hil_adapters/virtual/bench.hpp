@@ -33,6 +33,10 @@ class VirtualBench {
   /// profiler. The bench leaves the world that it was in.
   void join(std::shared_ptr<LabWorld> world);
 
+  /// From now on the bench's clock follows the host's, for use beside real equipment. It must come before
+  /// `link`.
+  void keep_real_time();
+
   bus::MpsseLink& link(int channel = 1);
   /// For a host that models USB itself. It must keep the clock at the times that it gives the engine.
   MpsseEngine& engine(int channel = 1);

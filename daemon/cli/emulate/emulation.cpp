@@ -1,5 +1,6 @@
 #include "daemon/cli/emulate/emulation.hpp"
 
+#include <cctype>
 #include <cstdio>
 #include <cstdlib>
 #include <optional>
@@ -8,7 +9,9 @@
 #include "daemon/cli/run_options.hpp"
 #include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/base/files.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "hil_adapters/emulator/emulator.hpp"
+#include "hil_adapters/emulator/twin_server.hpp"
 #include "reports/json_writer.hpp"
 
 namespace cellbench::emulate {
@@ -37,6 +40,45 @@ emulator::Mishaps read_mishaps(const cli::Arguments& arguments) {
     fail(errors::bad_usage, "--replug-after needs --unplug-at or --unplug-at-transfer");
   }
   return mishaps;
+}
+
+struct OfferedTwin {
+  std::string variable;
+  sim::TwinSetup setup;
+};
+
+std::string address_variable(const std::string& device) {
+  std::string name = "CELLBENCH_AT_";
+  for (const unsigned char letter : device)
+    name += letter == '-' ? '_' : static_cast<char>(std::toupper(letter));
+  return name;
+}
+
+sim::TwinSetup twin_setup_of(const bench::DeviceEntry& entry) {
+  const std::string& driver = entry.driver->keys.name;
+  if (!driver.starts_with("watlow-")) return {.model = driver};
+  const engine::Value& order = entry.keys["word_order"];
+  sim::TwinSetup setup{.model = driver == "watlow-f4" ? "watlow-f4" : "watlow-f4t",
+                       .modbus_address = entry.keys["address"].as<std::uint8_t>(),
+                       .low_word_first = !order.given() || order.is("low_first")};
+  if (driver == "watlow-f4") setup.framing = sim::TwinSetup::Framing::rtu;
+  if (driver == "watlow-f4t-map2") setup.map = sim::TwinSetup::Map::map2;
+  if (driver == "watlow-f4t-cascade") setup.map = sim::TwinSetup::Map::cascade;
+  return setup;
+}
+
+std::vector<OfferedTwin> twins_of(const bench::BenchFile& file) {
+  const std::vector<std::string_view> models = sim::twin_models();
+  std::vector<OfferedTwin> twins;
+  for (const bench::DeviceEntry& entry : file.devices()) {
+    OfferedTwin twin{address_variable(entry.name), twin_setup_of(entry)};
+    if (!entry.address().is("virtual") || find_item(models, twin.setup.model) == nullptr) continue;
+    if (find_item(twins, twin.variable, &OfferedTwin::variable) != nullptr)
+      entry.address().fail(
+          fmt::format("another device's address is in ${} too. Rename one of them.", twin.variable));
+    twins.push_back(std::move(twin));
+  }
+  return twins;
 }
 
 std::string statistics_json(const emulator::Outcome& outcome, int status) {
@@ -80,7 +122,9 @@ int run_emulation(const cli::Arguments& arguments) {
   const bench::BenchFile file = arguments.has("--bench")
                                     ? bench::BenchFile::load(cli::catalogue(), arguments.text("--bench"))
                                     : bench::BenchFile(cli::catalogue());
-  const sim::BenchSetup setup = bench::virtual_setup(file, arguments.integer("--seed", 1));
+  const std::uint64_t seed = arguments.integer("--seed", 1);
+  const sim::BenchSetup setup = bench::virtual_setup(file, seed);
+  const std::vector<OfferedTwin> twins = twins_of(file);
   const emulator::Mishaps mishaps = read_mishaps(arguments);
   std::optional<AtomicFile> statistics;
   if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"));
@@ -90,13 +134,18 @@ int run_emulation(const cli::Arguments& arguments) {
   emulator::Emulator devices(setup, mishaps);
   setenv("CELLBENCH_EMULATED", "1", 1);
   setenv("CELLBENCH_ADAPTER", devices.adapter_url().c_str(), 1);
+  emulator::TwinServer instruments(devices, mapped(twins, &OfferedTwin::setup), seed);
+  const std::vector<std::string> addresses = instruments.addresses();
+  for (std::size_t i = 0; i < twins.size(); ++i) setenv(twins[i].variable.c_str(), addresses[i].c_str(), 1);
   if (mishaps.no_permission) give_up_permission_override();
   devices.tick();
   child.start(arguments.list("COMMAND"));
   std::optional<int> status;
   while (!status) status = child.wait(devices.tick());
 
-  const emulator::Outcome outcome = devices.outcome();
+  const sim::Violations& objections = instruments.stop();
+  emulator::Outcome outcome = devices.outcome();
+  for (const sim::Violation& one : objections.list()) outcome.violations.add(one.time, one.code, one.message);
   const int overall = conclude(*status, outcome.violations);
   if (statistics) {
     statistics->write(statistics_json(outcome, *status));

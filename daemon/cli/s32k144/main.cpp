@@ -63,7 +63,7 @@ int run_model(const cli::Arguments& arguments) {
   if (arguments.has("--stats")) statistics.emplace(arguments.text("--stats"));
 
   emulate::ForegroundProgram child;
-  std::optional<Terminal> terminal(
+  std::optional<emulator::Terminal> terminal(
       std::in_place, arguments.integer("--baud", default_host_baud, 1, UINT32_MAX), arguments.text("--link"));
   emulator::Emulator devices(setup, {});
   setenv("CELLBENCH_EMULATED", "1", 1);

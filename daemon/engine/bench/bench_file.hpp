@@ -29,6 +29,8 @@ struct Section {
   std::function<std::vector<std::string>(const BenchFile&)> provides;
   /// If set, it names the capability that a scenario needs for its own value of this key, or gives nothing.
   std::function<std::string(const engine::Value&)> required_for;
+  /// If set, it checks the arguments of every step before the run, for names that the section defines.
+  std::function<void(const engine::Value& args, const BenchFile&)> check_step;
 };
 
 /// Runs a driver's own check of a value, and puts the value's place before the message of its Error.

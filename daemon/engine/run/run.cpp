@@ -60,6 +60,9 @@ void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchF
   const BenchFile base = file.is_virtual() ? file : BenchFile(file.catalogue());
   const auto check_step = [&](const engine::Step& step) {
     check_step_devices(step, file);
+    for (const Section& section : file.catalogue().sections) {
+      if (section.check_step) section.check_step(step.args, file);
+    }
     if (step.type->check_on_bench) step.type->check_on_bench(step.args, file);
     if (step.source) engine::on_bench(step, file);
   };

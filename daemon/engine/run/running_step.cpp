@@ -56,6 +56,12 @@ void RunningStep::set_tag(const std::string& uid) {
   origin_id_ = recorder_.declare_origin(origin_);
 }
 
+void RunningStep::end_tag(const std::optional<Error>& error, const std::string& skip_reason) {
+  if (error && holding_) throw Error(*error);
+  recorder_.end_tag(
+      {origin_id_, error ? std::optional(reports::failure_of(*error)) : std::nullopt, skip_reason});
+}
+
 Metric& RunningStep::metric(std::string_view name) {
   if (const MetricType* type = step_.metric(name); type != nullptr && type->unit != unknown_unit)
     return channels_.try_emplace(type, *this, *type).first->second;

@@ -30,6 +30,7 @@ class RunningStep final : public StepContext {
   const Value& args() const override { return step_.args; }
   bench::Bench& bench() override { return bench_; }
   void set_tag(const std::string& uid) override;
+  void end_tag(const std::optional<Error>& error, const std::string& skip_reason) override;
   Metric& metric(std::string_view name) override;
   void add_background(const bench::DeviceEntry& device, std::string_view metric, Duration time, double value,
                       reports::Quality quality) override;

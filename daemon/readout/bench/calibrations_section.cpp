@@ -1,9 +1,9 @@
 #include "daemon/readout/bench/sections.hpp"
 
-#include <algorithm>
 #include <array>
 #include <set>
 
+#include "daemon/readout/bench/tag_names.hpp"
 #include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::bench {
@@ -25,9 +25,9 @@ Bytes parse_listed(const engine::Value& words) {
 }
 
 void check_calibrations(const BenchFile& file) {
-  std::set<Bytes> seen;
+  std::set<iso15693::Uid> seen;
   for (const engine::Value& entry : file["calibrations"].items()) {
-    if (!seen.insert(entry["uid"].bytes()).second)
+    if (!seen.insert(uid_of(entry["uid"], file)).second)
       entry["uid"].fail("this tag is listed already. Keep one entry.");
     parse_listed(entry["calibration"]);
   }
@@ -39,7 +39,7 @@ std::optional<Bytes> listed_calibration(const BenchFile& file, iso15693::Uid uid
                                         const sensors::Sensor& type) {
   if (type.name != "bmp180") return std::nullopt;  // The list holds that sensor's words.
   for (const engine::Value& entry : file["calibrations"].items()) {
-    if (std::ranges::equal(entry["uid"].bytes(), uid.printed())) return parse_listed(entry["calibration"]);
+    if (uid_of(entry["uid"], file) == uid) return parse_listed(entry["calibration"]);
   }
   return std::nullopt;
 }
@@ -52,7 +52,7 @@ Section calibrations_section() {
                        "calibrations", "The sensors of known tags, for `init_sensor: {calibration: cached}`.",
                        schema::object(
                            {}, {},
-                           {schema::uid("uid", "The tag.").required(),
+                           {tag_schema("uid", "The tag.").required(),
                             schema::object("calibration", "As `init_sensor` reports it.", std::move(words))
                                 .required()}))
                        .with_default("[]"),

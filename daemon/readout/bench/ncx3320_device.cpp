@@ -10,11 +10,15 @@ namespace cellbench::bench {
 Ncx3320Device::Ncx3320Device(DeviceEntry entry, Bench& bench)
     : ReaderDevice(std::move(entry), bench),
       config_(reader_config(this->entry())),
-      source_(bench.file().is_virtual() ? reports::Source::virtual_bench : equipment_source()),
+      source_(this->entry().address().is("virtual") ? reports::Source::virtual_bench : equipment_source()),
       port_(bench, traces::Port::reader) {
-  if (bench.file().is_virtual()) {
-    simulation_ = std::make_unique<sim::VirtualBench>(
-        virtual_setup(bench.file(), this->entry(), bench.seed()), bench.model_clock());
+  if (source_ == reports::Source::virtual_bench) {
+    const bool beside_equipment = !bench.file().is_virtual();
+    if (beside_equipment) own_clock_.sleep_until(bench.clock().now());
+    simulation_ =
+        std::make_unique<sim::VirtualBench>(virtual_setup(bench.file(), this->entry(), bench.seed()),
+                                            beside_equipment ? own_clock_ : bench.model_clock());
+    if (beside_equipment) simulation_->keep_real_time();
   }
   if (port_.capture() != nullptr) port_.capture()->set_pins(config_.spi.pins);
 }
@@ -44,9 +48,11 @@ std::unique_ptr<bus::SpiBus> Ncx3320Device::open_spi(std::uint32_t clock_hz) {
 void Ncx3320Device::open() {
   claim();
   spi_ = open_spi(config_.spi.clock_hz);
+  ncx3320::Settings settings = config_.chip;
+  settings.antenna = antenna();
   chip_in_doubt_ = true;
   iso15693::Transceiver& reader =
-      chip_.emplace(*spi_, bench().clock(), bench().ledger(), bench().stop(), config_.chip);
+      chip_.emplace(*spi_, bench().clock(), bench().ledger(), bench().stop(), settings);
   chip_in_doubt_ = false;
   if (port_.capture() != nullptr) tapped_air_ = port_.capture()->air(reader);
   air().connect(tapped_air_ ? tapped_air_.get() : &reader);
@@ -100,6 +106,21 @@ void Ncx3320Device::shut_chip_down() {
 ncx3320::Reader& Ncx3320Device::chip() {
   if (!chip_) fail(errors::adapter_lost, "the adapter is not open. Check its cable.");
   return *chip_;
+}
+
+void Ncx3320Device::set_antenna(const ncx3320::Antenna& antenna) {
+  changed_antenna_ = antenna;
+  chip().set_antenna(antenna);
+}
+
+void Ncx3320Device::restore_settings() {
+  if (!std::exchange(changed_antenna_, std::nullopt) || !chip_) return;
+  try {
+    chip_->set_antenna(antenna());
+  } catch (const Error& error) {
+    // Only a reader whose field would not go off is written to, and its next reset brings the settings.
+    logging::warning("the reader's power and receiver were not restored: {}", error.what());
+  }
 }
 
 bus::SpiBus& Ncx3320Device::borrow_spi() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <optional>
 
@@ -22,6 +23,22 @@ struct ReaderConfig {
 };
 
 ReaderConfig reader_config(const DeviceEntry& entry);
+
+/// `set_radio` changes these, within the bounds under the reader's key `radio`.
+struct RadioSetting {
+  const char* key;
+  const char* help;
+  int max;
+  void (ncx3320::Antenna::*set)(unsigned);
+};
+
+inline constexpr std::array<RadioSetting, 3> radio_settings{{
+    {"power", "The carrier: 0 to 3 are 1 V, 500 mV, 250 mV and 100 mV below TVDD, and 4 is TVDD.", 4,
+     &ncx3320::Antenna::set_power},
+    {"rx_gain", "The receiver's gain, in RxAna.", 3, &ncx3320::Antenna::set_rx_gain},
+    {"rx_threshold", "The least signal that is decoded: MinLevel in RxThreshold.", 15,
+     &ncx3320::Antenna::set_rx_threshold},
+}};
 
 /// An NCx3320 behind an FTDI adapter, the kernel's spidev, or the virtual adapter.
 class Ncx3320Device final : public ReaderDevice {
@@ -47,6 +64,12 @@ class Ncx3320Device final : public ReaderDevice {
   /// later.
   bus::SpiBus& borrow_spi();
 
+  const ncx3320::Antenna& antenna() const {
+    return changed_antenna_ ? *changed_antenna_ : config_.chip.antenna;
+  }
+  /// This holds until the scenario ends, also across `reopen`.
+  void set_antenna(const ncx3320::Antenna& antenna);
+
   // `doctor` opens the reader by hand with these, one link at a time.
   /// Finds, locks and opens the adapter.
   void claim();
@@ -57,14 +80,17 @@ class Ncx3320Device final : public ReaderDevice {
 
  private:
   void connect() override;
+  void restore_settings() override;
   void open();
   void confirm_field_off() override;
   void shut_chip_down();
 
   const ReaderConfig config_;
+  std::optional<ncx3320::Antenna> changed_antenna_;
   reports::Source source_;
   bool chip_in_doubt_ = false;  ///< Its driver failed to start, and so cannot say where the field is.
   // Each of these uses those before it.
+  bus::VirtualClock own_clock_;  ///< The models have this one where the bench keeps real time.
   std::unique_ptr<sim::VirtualBench> simulation_;
   Port port_;
   std::unique_ptr<bus::SpiBus> spi_;

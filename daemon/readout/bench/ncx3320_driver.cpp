@@ -35,6 +35,17 @@ engine::Schema antenna_schema() {
                         std::move(keys));
 }
 
+engine::Schema radio_schema() {
+  auto keys = mapped(radio_settings, [](const RadioSetting& setting) {
+    return schema::object(setting.key, setting.help,
+                          {schema::integer("min", "The least.", 0, setting.max).required(),
+                           schema::integer("max", "The most.", 0, setting.max).required()});
+  });
+  return schema::object("radio",
+                        "What `set_radio` may set. A real reader refuses a setting that is not listed.",
+                        std::move(keys));
+}
+
 engine::Schema pins_schema() {
   return schema::object("pins",
                         "The adapter's pins, AD3 to AD7 and AC0 to AC7. SCK, MOSI and MISO are AD0 to AD2. "
@@ -104,6 +115,10 @@ std::optional<DeviceTraits> describe_reader(const DeviceEntry& entry, const Benc
   using enum DeviceTraits::Time;
   const ReaderConfig config = reader_config(entry);
   const engine::Value& adapter = entry.address();
+  for (const engine::Value& bounds : entry.keys["radio"].items()) {
+    if (bounds.present() && bounds["min"].integer() > bounds["max"].integer())
+      bounds["min"].fail("this is above `max`, so nothing could be set. Swap the two.");
+  }
   if (adapter.is("none")) return std::nullopt;
   if (!file.devices(ReaderDevice::interface).empty()) check_one_clock(adapter, file);
   if (entry.keys.has("virtual")) virtual_setup(file, entry, 0);
@@ -165,7 +180,7 @@ Driver ncx3320_driver() {
                .with_default("auto"),
            pins_schema().with_default("{}"),
            schema::text("gpio_chip", "With spidev: whose lines the pins are.").with_default("/dev/gpiochip0"),
-           antenna_schema().with_default("{}"),
+           antenna_schema().with_default("{}"), radio_schema().with_default("{}"),
            schema::quantity("t2", "From a reply to the next request. The default is the least, 309.1 us.",
                             Dimension::time),
            schema::quantity("field_guard", "From field on to the first request.", Dimension::time)

@@ -1,6 +1,7 @@
 #include "daemon/readout/bench/reader_device.hpp"
 
 #include "daemon/readout/bench/sections.hpp"
+#include "hil_adapters/virtual/instruments/twin.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -22,6 +23,9 @@ void save_old_blocks(const readout::Reconfiguration& plan, reports::Recorder& re
 void ReaderDevice::begin_scenario() {
   if (!connected_) connect();
   connected_ = true;
+  if (simulation() != nullptr) simulation()->join(bench_.part<sim::SharedWorld>().world);
+  for (const engine::Value& tag : bench_.file()["tag_names"].items())
+    bench_.recorder().name_tag(to_hex(tag.bytes()), tag.key());
   trust::Policy policy = trust_policy(bench_.file());
   policy.challenges = &bench_.random();
   session_ = std::make_unique<readout::Session>(
@@ -33,12 +37,18 @@ void ReaderDevice::begin_scenario() {
                        }});
 }
 
+void ReaderDevice::make_safe() {
+  session_.reset();
+  confirm_field_off();
+  restore_settings();
+}
+
 void ReaderDevice::after_step() {
   if (simulation() != nullptr) simulation()->violations().raise();
 }
 
 bool may_configure_tags(const BenchFile& file) {
-  return file["configure_tags"].present() ? file["configure_tags"].boolean() : file.is_virtual();
+  return file["configure_tags"].present() ? file["configure_tags"].boolean() : has_virtual_tags(file);
 }
 
 Section configure_tags_section() {

@@ -25,10 +25,7 @@ class ReaderDevice : public Device {
   virtual sim::VirtualBench* simulation() { return nullptr; }
 
   void begin_scenario() final;
-  void make_safe() final {
-    session_.reset();
-    confirm_field_off();
-  }
+  void make_safe() final;
   /// Fails with `violation` if the step did to a virtual chip what its data sheet forbids.
   void after_step() final;
   bool untrusted() const final { return session_ && session_->field().saw_untrusted_tag(); }
@@ -38,6 +35,8 @@ class ReaderDevice : public Device {
   virtual void connect() = 0;
   /// Follows the end of the session, which may have failed to turn the field off. It must not throw.
   virtual void confirm_field_off() {}
+  /// Undoes what the scenario has set. The field is off by then, and this must not throw.
+  virtual void restore_settings() {}
   Bench& bench() const { return bench_; }
 
  private:

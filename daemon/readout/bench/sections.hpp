@@ -11,6 +11,9 @@
 
 namespace cellbench::bench {
 
+/// Tells whether the readers are virtual, which they can be beside real instruments.
+bool has_virtual_tags(const BenchFile& file);
+
 trust::Policy trust_policy(const BenchFile& file);
 
 /// Whether a scenario may change this tag for good. Without a UID, only the virtual bench allows it.

@@ -2,6 +2,7 @@
 
 #include "daemon/readout/bench/secrets.hpp"
 #include "daemon/readout/bench/sections.hpp"
+#include "daemon/readout/bench/tag_names.hpp"
 
 namespace cellbench::bench {
 namespace {
@@ -48,7 +49,7 @@ void read_tag_secrets(const engine::Value& section, trust::Policy& policy) {
 
 trust::Policy trust_policy(const BenchFile& file) {
   const engine::Value& section = file["trust"];
-  trust::Policy policy{.keys = {}, .virtual_bench = file.is_virtual()};
+  trust::Policy policy{.keys = {}, .virtual_bench = has_virtual_tags(file)};
   for (const engine::Value& key : section["keys"].items()) {
     blame_on(key, [&] {
       policy.keys.push_back(trust::read_key(key.text(), [&](std::size_t size_limit) {
@@ -59,7 +60,10 @@ trust::Policy trust_policy(const BenchFile& file) {
   }
   if (!section["uids"].is("any")) {
     policy.uids.emplace();
-    for (const engine::Value& uid : section["uids"].items()) policy.uids->push_back(uid.bytes());
+    for (const engine::Value& uid : section["uids"].items()) {
+      const auto printed = uid_of(uid, file).printed();
+      policy.uids->emplace_back(printed.begin(), printed.end());
+    }
   }
   policy.on_failure = section["on_failure"].is("warn") ? trust::OnFailure::warn : trust::OnFailure::shutdown;
   policy.check_signature = section["check_signature"].boolean();
@@ -68,40 +72,40 @@ trust::Policy trust_policy(const BenchFile& file) {
 }
 
 Section trust_section() {
-  return {.field =
-              schema::object(
-                  "trust", "Which tags are accepted.",
-                  {schema::list(
-                       "keys",
-                       "Public keys that may have signed a tag's UID: by name, as hex, or a PEM or hex file.",
-                       schema::text())
-                       .with_default("[nxp-ntag5]"),
-                   schema::one_of("uids", "The allow-list.",
-                                  {schema::word("any"), schema::list_of(schema::uid())})
-                       .with_default("any"),
-                   schema::boolean("check_signature", "Whether one of `keys` must have signed the UID.")
-                       .with_default("true"),
-                   trusted_aes_schema(),
-                   passwords_schema(
-                       "Presented to each tag once it is trusted. They prove nothing about the tag."),
-                   schema::boolean("privacy",
-                                   "Whether to bring tags out of privacy mode whenever the field comes on, "
-                                   "with `aes` or the privacy password.")
-                       .with_default("false"),
-                   schema::choice("on_failure",
-                                  "On a rejected tag: turn the field off and send nothing more, or go on "
-                                  "with every result marked untrusted.",
-                                  {"shutdown", "warn"})
-                       .with_default("shutdown")})
-                  .with_default("{}"),
-          .check = [](const BenchFile& file) { trust_policy(file); },
-          .in_scenarios = true};
+  return {
+      .field =
+          schema::object(
+              "trust", "Which tags are accepted.",
+              {schema::list(
+                   "keys",
+                   "Public keys that may have signed a tag's UID: by name, as hex, or a PEM or hex file.",
+                   schema::text())
+                   .with_default("[nxp-ntag5]"),
+               schema::one_of("uids", "The allow-list.", {schema::word("any"), schema::list_of(tag_schema())})
+                   .with_default("any"),
+               schema::boolean("check_signature", "Whether one of `keys` must have signed the UID.")
+                   .with_default("true"),
+               trusted_aes_schema(),
+               passwords_schema(
+                   "Presented to each tag once it is trusted. They prove nothing about the tag."),
+               schema::boolean("privacy",
+                               "Whether to bring tags out of privacy mode whenever the field comes on, "
+                               "with `aes` or the privacy password.")
+                   .with_default("false"),
+               schema::choice("on_failure",
+                              "On a rejected tag: turn the field off and send nothing more, or go on "
+                              "with every result marked untrusted.",
+                              {"shutdown", "warn"})
+                   .with_default("shutdown")})
+              .with_default("{}"),
+      .check = [](const BenchFile& file) { trust_policy(file); },
+      .in_scenarios = true};
 }
 
 bool allows_irreversible_writes(const BenchFile& file, std::optional<iso15693::Uid> uid) {
-  if (file.is_virtual()) return true;
+  if (has_virtual_tags(file)) return true;
   return uid && std::ranges::any_of(file["irreversible_writes"].items(), [&](const engine::Value& listed) {
-           return std::ranges::equal(listed.bytes(), uid->printed());
+           return uid_of(listed, file) == *uid;
          });
 }
 
@@ -109,8 +113,11 @@ Section irreversible_writes_section() {
   return {.field = schema::list("irreversible_writes",
                                 "The tags that a scenario may change for good: signature, locks, passwords, "
                                 "privacy mode. On the virtual bench it may change any.",
-                                schema::uid())
-                       .with_default("[]")};
+                                tag_schema())
+                       .with_default("[]"),
+          .check = [](const BenchFile& file) {
+            for (const engine::Value& listed : file["irreversible_writes"].items()) uid_of(listed, file);
+          }};
 }
 
 }  // namespace cellbench::bench

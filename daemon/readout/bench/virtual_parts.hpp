@@ -10,7 +10,8 @@ namespace cellbench::bench {
 
 engine::Schema virtual_tags_schema();
 /// `field` numbers the bench's readers from 0, so that no two make up the same UID.
-std::vector<sim::PlacedTag> read_virtual_tags(const engine::Value& tags, std::size_t field);
+std::vector<sim::PlacedTag> read_virtual_tags(const engine::Value& tags, std::size_t field,
+                                              const BenchFile& file);
 
 engine::Schema virtual_sensor_schema(std::string name, std::string help);
 /// Empty for `none`.

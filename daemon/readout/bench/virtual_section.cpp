@@ -79,13 +79,14 @@ engine::Schema virtual_reader_schema() {
 sim::FieldSetup read_virtual_air(const engine::Value& given) {
   return {.t1_cycles = given["t1_cycles"].as<int>(),
           .guard_time = given["guard_time"].duration(),
-          .reset_time = given["reset_time"].duration()};
+          .reset_time = given["reset_time"].duration(),
+          .gradual_edge = given["edge"].is("gradual")};
 }
 
 engine::Schema virtual_air_schema() {
   constexpr auto time = engine::Dimension::time;
   return schema::object(
-      "field", "The timing of every tag.",
+      "field", "The timing of every tag, and the end of the range.",
       {schema::integer("t1_cycles",
                        "From a request to its reply, in carrier cycles. ISO 15693 allows 4320 to 4384.", 1,
                        1'000'000)
@@ -93,7 +94,12 @@ engine::Schema virtual_air_schema() {
        schema::quantity("guard_time", "From field on to the first request.", time, "0 ms", "1 s")
            .with_default("1 ms"),
        schema::quantity("reset_time", "The least time that the field must stay off.", time, "0 ms", "1 s")
-           .with_default("5 ms")});
+           .with_default("5 ms"),
+       schema::choice("edge",
+                      "A gradual edge follows the reader's power and receiver, and loses more and more "
+                      "replies. It is uncalibrated.",
+                      {"sharp", "gradual"})
+           .with_default("sharp")});
 }
 
 /// A reader that the file does not have yet comes after those that it has.
@@ -104,7 +110,7 @@ std::size_t place_of(const DeviceEntry& reader, const BenchFile& file) {
 
 /// Default tags cannot be wrong and each costs a signature, so with `only_checks` they are just counted.
 sim::BenchSetup read_virtual(const engine::Value& section, std::uint64_t seed, std::size_t field,
-                             bool only_checks = false) {
+                             const BenchFile& file, bool only_checks = false) {
   const engine::Value& tags = section["tags"];
   const bool counts = only_checks && tags.type() == engine::Schema::Type::integer;
   sim::BenchSetup setup{.usb_round_trip = section["usb_round_trip"].duration(),
@@ -112,7 +118,7 @@ sim::BenchSetup read_virtual(const engine::Value& section, std::uint64_t seed, s
                         .adapter = read_virtual_adapter(section["adapter"]),
                         .reader = read_virtual_reader(section["reader"]),
                         .field = read_virtual_air(section["field"]),
-                        .tags = counts ? std::vector<sim::PlacedTag>() : read_virtual_tags(tags, field),
+                        .tags = counts ? std::vector<sim::PlacedTag>() : read_virtual_tags(tags, field, file),
                         .wiring = read_virtual_wiring(section["wiring"]),
                         .flash = section.has("flash") ? section["flash"].bytes() : Bytes()};
   setup.wired = read_virtual_wired(section["wired"], counts ? tags.as<std::size_t>() : setup.tags.size());
@@ -121,8 +127,14 @@ sim::BenchSetup read_virtual(const engine::Value& section, std::uint64_t seed, s
 
 }  // namespace
 
+bool has_virtual_tags(const BenchFile& file) {
+  const std::vector<const DeviceEntry*> readers = file.devices("reader");
+  const auto is_virtual = [](const DeviceEntry* reader) { return reader->address().is("virtual"); };
+  return readers.empty() ? file.is_virtual() : std::ranges::all_of(readers, is_virtual);
+}
+
 sim::BenchSetup virtual_setup(const BenchFile& file, std::uint64_t seed) {
-  return read_virtual(file["virtual"], seed, 0);
+  return read_virtual(file["virtual"], seed, 0, file);
 }
 
 engine::Value virtual_keys(const BenchFile& file, const DeviceEntry& reader) {
@@ -142,7 +154,7 @@ engine::Value virtual_keys(const BenchFile& file, const DeviceEntry& reader) {
 }
 
 sim::BenchSetup virtual_setup(const BenchFile& file, const DeviceEntry& reader, std::uint64_t seed) {
-  return read_virtual(virtual_keys(file, reader), seed, place_of(reader, file));
+  return read_virtual(virtual_keys(file, reader), seed, place_of(reader, file), file);
 }
 
 Section virtual_section() {
@@ -159,7 +171,7 @@ Section virtual_section() {
                                   "The first bytes of the W25Q80, if a channel has it. The rest is erased.",
                                   0, flash_content_max)})
                    .with_default("{}"),
-      .check = [](const BenchFile& file) { read_virtual(file["virtual"], 0, 0, true); },
+      .check = [](const BenchFile& file) { read_virtual(file["virtual"], 0, 0, file, true); },
       .in_scenarios = true,
       .required_for =
           [](const engine::Value& section) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "daemon/readout/bench/tag_names.hpp"
 #include "daemon/readout/trust/signature.hpp"
 #include "hil_adapters/base/random.hpp"
 
@@ -43,10 +44,10 @@ sim::SensorCalibration read_calibration(const Value& given) {
   return words;
 }
 
-Schema tag_schema() {
+Schema virtual_tag_schema() {
   Schema tag = schema::object(
       "", "",
-      {schema::uid("uid", "The default is a real tag's for the first, and a made-up one for the others."),
+      {tag_schema("uid", "The default is a real tag's for the first, and a made-up one for the others."),
        schema::bytes("signature", "The default is that real tag's, or one made with the test key.", 32, 32),
        distance_schema().with_default("2 cm"),
        schema::choice("state", "Set up for master mode at 3 V, or as NXP ships it.", {"master", "factory"})
@@ -91,11 +92,11 @@ void read_config_blocks(const Value& blocks, sim::TagSetup& tag) {
   }
 }
 
-sim::PlacedTag read_tag(const Value& given, std::size_t position) {
+sim::PlacedTag read_tag(const Value& given, std::size_t position, const BenchFile& file) {
   sim::PlacedTag placed{.distance_cm = given["distance"].in("cm")};
   sim::TagSetup& tag = placed.tag;
   if (given.has("uid")) {
-    std::copy_n(given["uid"].bytes().begin(), tag.uid.size(), tag.uid.begin());
+    std::ranges::copy(uid_of(given["uid"], file).printed(), tag.uid.begin());
   } else {
     make_up_uid(tag, position);
   }
@@ -145,6 +146,16 @@ Schema virtual_sensor_schema(std::string name, std::string help) {
        schema::object(
            "", "",
            {temperature_schema().with_default("25 degC"), pressure_schema().with_default("1013.25 hPa"),
+            schema::quantity("offset", "It reads this much too high.", Dimension::temperature_difference,
+                             "-50 K", "50 K")
+                .with_default("0 K"),
+            schema::quantity("gain_error",
+                             "It reads too high by this share of the temperature's distance from 25 degC.",
+                             Dimension::ratio, "-50 %", "50 %")
+                .with_default("0 %"),
+            schema::quantity("lag", "The time constant with which it follows a chamber's air.",
+                             Dimension::time, "0 s", "24 h")
+                .with_default("30 s"),
             calibration_schema(),
             schema::object(
                 "raw", "Raw results, returned in place of the set values.",
@@ -162,7 +173,10 @@ std::optional<sim::SensorSetup> read_virtual_sensor(const Value& sensor) {
   sim::SensorSetup setup{.temperature_c = sensor["temperature"].number(),
                          .pressure_pa = sensor["pressure"].number(),
                          .chip_id = sensor["chip_id"].as<std::uint8_t>(),
-                         .noise = sensor["noise"].boolean()};
+                         .noise = sensor["noise"].boolean(),
+                         .offset_k = sensor["offset"].number(),
+                         .gain_error = sensor["gain_error"].number(),
+                         .lag = sensor["lag"].duration()};
   if (sensor["conversion_time"].is("typical")) setup.conversion_time = sim::ConversionTime::typical;
   if (sensor.has("calibration")) setup.calibration = read_calibration(sensor["calibration"]);
   if (sensor.has("raw")) {
@@ -176,24 +190,24 @@ std::optional<sim::SensorSetup> read_virtual_sensor(const Value& sensor) {
 Schema virtual_tags_schema() {
   return schema::one_of("tags", "The tags in the field, or how many default ones.",
                         {schema::integer("", "", 0, virtual_tags_max),
-                         schema::list("", "", tag_schema(), 0, virtual_tags_max)})
+                         schema::list("", "", virtual_tag_schema(), 0, virtual_tags_max)})
       .with_default("1");
 }
 
-std::vector<sim::PlacedTag> read_virtual_tags(const Value& tags, std::size_t field) {
+std::vector<sim::PlacedTag> read_virtual_tags(const Value& tags, std::size_t field, const BenchFile& file) {
   const std::size_t first = field * virtual_tags_max;
   std::vector<sim::PlacedTag> placed;
   if (tags.type() == Schema::Type::integer) {
-    static const Value default_tag = engine::check(engine::Node{}, tag_schema());
+    static const Value default_tag = engine::check(engine::Node{}, virtual_tag_schema());
     while (placed.size() < tags.as<std::size_t>())
-      placed.push_back(read_tag(default_tag, first + placed.size()));
+      placed.push_back(read_tag(default_tag, first + placed.size(), file));
   }
   bool wired = false;
   for (const Value& tag : tags.items()) {
     if (tag.has("controller") && std::exchange(wired, true)) {
       tag["controller"].fail("the controller has one tag only. Remove `controller` from the others.");
     }
-    placed.push_back(read_tag(tag, first + placed.size()));
+    placed.push_back(read_tag(tag, first + placed.size(), file));
   }
   return placed;
 }

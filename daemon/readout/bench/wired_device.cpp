@@ -40,7 +40,7 @@ bus::I2cBus& WiredDevice::bus() {
     bus_ = std::make_unique<ftdi::MpsseI2c>(link, bench_.clock(), bench_.ledger(), clock_hz(),
                                             bench_.replaying() ? "the recorded adapter" : name);
   };
-  if (bench_.file().is_virtual()) {
+  if (has_virtual_tags(bench_.file())) {
     auto& reader = bench_.device<ReaderDevice>(bench_.file().devices("reader").front()->name);
     open_mpsse(port_.open({}, &reader.simulation()->link(virtual_wired_channel)), "the virtual adapter");
   } else if (const std::string& address = entry().address().text(); address.starts_with('/')) {

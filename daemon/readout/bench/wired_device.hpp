@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "daemon/readout/bench/port.hpp"
+#include "daemon/readout/bench/sections.hpp"
 #include "hil_adapters/bus/i2c.hpp"
 
 namespace cellbench::bench {
@@ -22,7 +23,7 @@ class WiredDevice final : public Device {
   std::uint8_t tag_address() const { return entry().keys["tag_address"].as<std::uint8_t>(); }
 
   reports::Source source() const override {
-    return bench_.file().is_virtual() ? reports::Source::virtual_bench : equipment_source();
+    return has_virtual_tags(bench_.file()) ? reports::Source::virtual_bench : equipment_source();
   }
   /// Lets go of the adapter, which the next use opens again.
   void reopen() override;

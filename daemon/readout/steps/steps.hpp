@@ -5,6 +5,7 @@
 
 #include "daemon/engine/feature.hpp"
 #include "daemon/readout/bench/reader_device.hpp"
+#include "daemon/readout/bench/tag_names.hpp"
 
 namespace cellbench::steps {
 
@@ -23,12 +24,13 @@ inline std::vector<engine::MetricType> transfer_metrics() {
 
 /// The `uid` argument of a step that works on one tag, and its value.
 inline engine::Schema uid_argument() {
-  return schema::uid("uid", "Which tag. The default is the one last named, or the only one in the field.");
+  return bench::tag_schema(
+      "uid", "Which tag, by UID or name. The default is the one last named, or the only one in the field.");
 }
 
-inline std::optional<iso15693::Uid> named_uid(const StepContext& step) {
+inline std::optional<iso15693::Uid> named_uid(StepContext& step) {
   if (!step.args().has("uid")) return std::nullopt;
-  return iso15693::Uid::parse(to_hex(step.args()["uid"].bytes()));
+  return bench::uid_of(step.args()["uid"], step.bench().file());
 }
 
 }  // namespace cellbench::steps

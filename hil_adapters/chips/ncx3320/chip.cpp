@@ -189,6 +189,20 @@ void Chip::shut_down() {
   send();
 }
 
+void Chip::set_antenna(const Antenna& antenna, bool field_is_on) {
+  settings_.antenna = antenna;
+  if (!field_is_on) forget_settings();
+  if (!initialised_) return;
+  const std::uint8_t rx_ana = rate_ == iso15693::ReplyRate::fast ? antenna.rx_ana_fast : antenna.rx_ana;
+  begin();
+  batch_.write({writing(Register::drv_mode), drv_mode(true), antenna.tx_amp, antenna.drv_con, antenna.txl});
+  batch_.write(
+      {writing(Register::rx_wait), rx_wait_264_us, antenna.rx_threshold, receive_from_antenna, rx_ana});
+  const std::size_t place = add_status(0);
+  send();
+  status(place);
+}
+
 void Chip::set_rate(iso15693::ReplyRate rate) {
   load_protocol(rate);
   const bool fast = rate == iso15693::ReplyRate::fast;

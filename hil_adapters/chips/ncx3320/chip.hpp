@@ -56,6 +56,8 @@ class Chip {
   void set_field(bool on);
   /// Turns the field off from any state, and holds PDOWN if it is wired. Only `initialise` may follow.
   void shut_down();
+  /// With the field off this sends nothing, and the chip must be initialised anew.
+  void set_antenna(const Antenna& antenna, bool field_is_on);
   iso15693::ReplyRate rate() const { return rate_; }
   void set_rate(iso15693::ReplyRate rate);
 

@@ -99,6 +99,13 @@ void Reader::let_go() {
   chip_.forget_settings();
 }
 
+void Reader::set_antenna(const Antenna& antenna) {
+  settings_.antenna = antenna;
+  const Account account = open_account();
+  chip_.set_antenna(antenna, field_on_);
+  settle(account);
+}
+
 void Reader::field_on() {
   if (field_on_ && chip_.initialised()) return;
   stop_.check();

@@ -45,6 +45,9 @@ class Reader final : public iso15693::ReaderDriver {
   /// can turn it on.
   bool field_in_doubt() const { return resetting_ || (field_on_ && !chip_.initialised()); }
 
+  /// This takes effect at once if the field is on. Otherwise it sends nothing until the next `field_on`.
+  void set_antenna(const Antenna& antenna);
+
   void field_on() override;
   void field_off() override;
   bool field_is_on() const override { return field_on_; }

@@ -23,6 +23,23 @@ std::optional<Mode> parse_mode(std::string_view name) {
   return std::nullopt;
 }
 
+void Antenna::set_power(unsigned level) {
+  constexpr unsigned full = 4, cw_max = 0x08, residual_carrier = 0x3F;
+  drv_con = static_cast<std::uint8_t>(level >= full ? drv_con | cw_max : drv_con & ~cw_max);
+  if (level < full) tx_amp = static_cast<std::uint8_t>((tx_amp & residual_carrier) | (full - 1 - level) << 6);
+}
+
+void Antenna::set_rx_gain(unsigned gain) {
+  constexpr unsigned gain_mask = 0x03;
+  for (std::uint8_t* const value : {&rx_ana, &rx_ana_fast})
+    *value = static_cast<std::uint8_t>((*value & ~gain_mask) | (gain & gain_mask));
+}
+
+void Antenna::set_rx_threshold(unsigned level) {
+  constexpr unsigned phase_level = 0x0F;
+  rx_threshold = static_cast<std::uint8_t>((rx_threshold & phase_level) | level << 4);
+}
+
 void check(const Settings& settings, std::uint32_t spi_clock_hz) {
   if (spi_clock_hz < least_spi_clock_hz || spi_clock_hz > most_spi_clock_hz) {
     fail(errors::bad_reader_setting, "the SPI clock is {:g} MHz; the NCx3320 needs {:g} to {:g} MHz",

@@ -38,6 +38,13 @@ struct Antenna {
   std::uint8_t rx_threshold = 0x74;
   std::uint8_t rx_ana = 0x07;
   std::uint8_t rx_ana_fast = 0x03;  ///< For replies at 53 kbit/s.
+
+  /// Levels 0 to 4 put the carrier 1 V, 500 mV, 250 mV and 100 mV below TVDD, and at TVDD.
+  void set_power(unsigned level);
+  /// It takes 0 to 3.
+  void set_rx_gain(unsigned gain);
+  /// It takes 0 to 15, the least level of a signal that the decoder accepts.
+  void set_rx_threshold(unsigned level);
 };
 
 struct Settings {

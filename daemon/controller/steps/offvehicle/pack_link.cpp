@@ -37,10 +37,11 @@ bool starts_listening(const ntag5::Configuration& configuration) {
 }
 
 std::vector<engine::Schema> PackLink::arguments() {
-  return {schema::uid("uid", "The controller's tag. The default is the only one that is no I2C master."),
-          schema::quantity("timeout", "How long to wait for the tag, or for the controller's next page.",
-                           Dimension::time, "100 ms", "1 h")
-              .with_default("5 s")};
+  return {
+      bench::tag_schema("uid", "The controller's tag. The default is the only one that is no I2C master."),
+      schema::quantity("timeout", "How long to wait for the tag, or for the controller's next page.",
+                       Dimension::time, "100 ms", "1 h")
+          .with_default("5 s")};
 }
 
 PackLink::PackLink(StepContext& step)

@@ -27,7 +27,9 @@ std::vector<engine::Schema> measure_arguments() {
                         "a conversion end.",
                         Dimension::time, "26 ms", "60 s")
            .with_default("30 ms"),
-       schema::choice("on_loss", "When those fail too: end the step, or count the sample as lost and go on.",
+       schema::choice("on_loss",
+                      "When those fail too: fail the step, which goes on with any other tags, or count the "
+                      "sample as lost and go on.",
                       {"fail", "skip"})
            .with_default("fail")});
 }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "hil_adapters/base/ranges.hpp"
+
 namespace cellbench::steps {
 namespace {
 
@@ -31,6 +33,8 @@ const sensors::Sensor& named_sensor(const sensors::Table& table, const Value& ar
 std::vector<engine::Schema> series_arguments(const std::vector<engine::Schema>& more) {
   std::vector<engine::Schema> all{
       count_argument("How many samples, from each sensor."),
+      schema::quantity("duration", "Instead of `count`: for how long samples are started.", Dimension::time,
+                       "1 ms", "365 d"),
       schema::choice("verify",
                      "When the I2C status is read: after a conversion's last transfer, after each, or never, "
                      "which marks the samples unverified.",
@@ -68,6 +72,8 @@ std::vector<engine::MetricType> series_metrics(const sensors::Table& table,
 }
 
 void check_series(const Value& args) {
+  if (args.has("duration") && args["count"].given())
+    args["duration"].fail("`count` ends the step too. Give only one of them.");
   if (args.has("rate") && args.has("period"))
     args["period"].fail("`rate` says the same. Give only one of them.");
 }
@@ -91,18 +97,20 @@ Series::Series(StepContext& step)
       rests_(step.args()["field_off"].boolean()),
       skips_(step.args()["on_loss"].is("skip")) {
   if (const Value& power = step.bench().file()["power"]; power.present()) power_ = &power;
-  std::vector<std::string> uids;
+  const std::vector<iso15693::Uid> named = named_tags(step, "measure");
   Duration longest_wait{};
-  for (const iso15693::Uid uid : named_tags(step, "measure")) {
+  for (const iso15693::Uid uid : LeftBehind::of(step).take(step, "measure", named)) {
     const sensors::Sensor& sensor = session_->sensor_type(uid);
     add(sensor, std::make_unique<readout::TagProbe>(*session_, *recovery_, "measure", uid, sampling_));
     longest_wait = std::max(longest_wait, sensor.conversion_time(sampling_));
-    uids.push_back(turns_.back().uid = uid.to_string());
+    turns_.back().uid = uid.to_string();
+    turns_.back().position += static_cast<std::size_t>(std::ranges::find(named, uid) - named.begin());
   }
-  if (turns_.size() == 1) return;
+  several_ = named.size() > 1;
+  if (!several_) return;
   const Value& overlap = step.args()["overlap"];
   overlaps_ = overlap.is("always") || (overlap.is("auto") && longest_wait > least_overlapped_wait);
-  step.fact("uids", uids);
+  step.fact("uids", mapped(named, &iso15693::Uid::to_string));
   step.fact("overlapped", overlaps_ ? "yes" : "no");
 }
 
@@ -135,21 +143,51 @@ void Series::run() {
   try {
     // What the first sample needs is no part of its time, or of the schedule.
     if (!rests_) in_turn([](Turn& turn) { turn.probe->wake(); });
-    if (const auto period = period_of(step_.args())) schedule_.emplace(clock_.now(), *period);
-    repeat(step_, [this](std::uint64_t round) { run_round(round); });
+    const Duration start = clock_.now();
+    if (const auto period = period_of(step_.args())) schedule_.emplace(start, *period);
+    if (step_.args().has("duration")) {
+      run_for(start, step_.args()["duration"].duration());
+    } else {
+      repeat(step_, [this](std::uint64_t round) { run_round(round); });
+    }
   } catch (...) {
     record_totals();
     throw;
   }
   record_totals();
   if (taken_ == 0 && last_loss_) throw Error(*last_loss_);
+  for (const Turn& turn : turns_) {
+    if (turn.has_sample || turn.dropped) continue;
+    step_.set_tag(turn.uid);
+    step_.end_tag(std::nullopt, "all of its samples were lost");
+  }
+}
+
+void Series::run_for(Duration start, Duration duration) {
+  const Duration end = start + duration;
+  const auto milliseconds = [](Duration time) { return static_cast<std::uint64_t>(time / 1ms); };
+  std::uint64_t round = 0;
+  do {
+    step_.checkpoint();
+    run_round(round++);
+    step_.progress(milliseconds(std::min(clock_.now(), end) - start), milliseconds(duration));
+  } while (clock_.now() < end && (!schedule_ || schedule_->due() < end));
+  if (clock_.now() >= end) return;
+  pause_until(end);
+  if (rests_) in_turn([](Turn& turn) { turn.probe->wake(); });
+}
+
+void Series::drop(Turn& turn, const Error& error) {
+  if (!turn.uid.empty()) step_.end_tag(error, {});
+  turn.dropped = true;
+  if (std::ranges::all_of(turns_, &Turn::dropped)) throw Error(error);
 }
 
 template <typename Action>
 void Series::in_turn(const Action& action) {
   for (std::size_t i = 0; i < turns_.size(); ++i) {
     Turn& turn = turns_[i];
-    if (turn.failed) continue;
+    if (turn.failed || turn.dropped) continue;
     iteration_ = first_ + i;
     step_.set_tag(turn.uid);
     try {
@@ -157,13 +195,16 @@ void Series::in_turn(const Action& action) {
     } catch (const Error& error) {
       if (!readout::is_passing_fault(error)) throw;
       ++lost_;
-      if (!skips_) throw;
+      if (!skips_) {
+        drop(turn, error);
+        continue;
+      }
       turn.failed = true;
       last_loss_ = error;
       step_.warn(fmt::format("Sample {} is lost ({}): {}", iteration_, error.code().name, error.what()));
     }
   }
-  if (turns_.size() > 1) step_.set_tag({});  // What follows is about the whole round.
+  if (several_) step_.set_tag({});  // What follows is about the whole round.
 }
 
 void Series::run_round(std::uint64_t round) {
@@ -189,18 +230,22 @@ void Series::run_round(std::uint64_t round) {
   }
 
   const Duration busy = clock_.now() - start;
-  if (turns_.size() > 1) step_.metric("round_time").add(first_, to_ms(busy));
+  if (several_) step_.metric("round_time").add(first_, to_ms(busy));
   if (power_ != nullptr) record_energy(busy, session_->field().time_on() - on_before);
   if (schedule_) schedule_->finish(clock_.now());
 }
 
-void Series::await_slot() {
+void Series::pause_until(Duration instant) {
   if (rests_)
     recovery_->attempt(std::nullopt, [this] {
       session_->rest();
       return true;
     });
-  if (const Duration left = schedule_->due() - clock_.now(); left > Duration::zero()) step_.sleep(left);
+  if (const Duration left = instant - clock_.now(); left > Duration::zero()) step_.sleep(left);
+}
+
+void Series::await_slot() {
+  pause_until(schedule_->due());
   step_.metric("jitter").add(first_, to_ms(clock_.now() - schedule_->due()));
 }
 
@@ -210,8 +255,9 @@ void Series::wake_tags() {
   step_.metric("wake_time").add(first_, to_ms(clock_.now() - start));
 }
 
-void Series::record(const Turn& turn, const readout::Measurement& sample, Duration took) {
+void Series::record(Turn& turn, const readout::Measurement& sample, Duration took) {
   ++taken_;
+  turn.has_sample = true;
   const reports::Quality quality{.unverified = sampling_.verify == readout::Verify::none,
                                  .untrusted = !sample.trusted};
   // Released results have a sample's time before its values on the wired bus, and after them on a tag.
@@ -220,8 +266,7 @@ void Series::record(const Turn& turn, const readout::Measurement& sample, Durati
     if (turn.channels[i] != nullptr) turn.channels[i]->add(iteration_, sample.values.at(i), quality);
   }
   if (session_ != nullptr) sample_time_->add(iteration_, to_ms(took), quality);
-  if (turns_.size() > 1)
-    step_.metric("tag").add(iteration_, static_cast<double>(iteration_ - first_ + 1), quality);
+  if (several_) step_.metric("tag").add(iteration_, static_cast<double>(turn.position), quality);
 }
 
 void Series::record_energy(Duration busy, Duration field_on) {
@@ -233,7 +278,7 @@ void Series::record_energy(Duration busy, Duration field_on) {
 }
 
 void Series::record_totals() {
-  if (turns_.size() > 1) step_.set_tag({});
+  if (several_) step_.set_tag({});
   const auto total = [this](std::string_view name, std::uint64_t count) {
     step_.metric(name).add(0, static_cast<double>(count));
   };

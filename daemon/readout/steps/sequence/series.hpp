@@ -46,19 +46,26 @@ class Series {
     std::string uid;  ///< It is empty on the wired bus.
     /// Each channel of the sensor has its metric here, or null if it is not measured.
     std::vector<engine::Metric*> channels;
+    std::size_t position = 1;  ///< Among the tags that the step names, from 1.
     std::optional<Duration> started;
+    /// It has failed in this round, or is out for the rest of the step.
     bool failed = false;
+    bool dropped = false;
+    bool has_sample = false;
   };
 
   void add(const sensors::Sensor& sensor, std::unique_ptr<readout::Probe> probe);
   readout::RecoveryPolicy policy();
+  void run_for(Duration start, Duration duration);
   void run_round(std::uint64_t round);
+  void pause_until(Duration instant);
   void await_slot();
   void wake_tags();
   /// Runs `action` for each probe that has not failed in this round.
   template <typename Action>
   void in_turn(const Action& action);
-  void record(const Turn& turn, const readout::Measurement& sample, Duration took);
+  void drop(Turn& turn, const Error& error);
+  void record(Turn& turn, const readout::Measurement& sample, Duration took);
   void record_energy(Duration busy, Duration field_on);
   void record_totals();
 
@@ -70,6 +77,7 @@ class Series {
   readout::Session* session_ = nullptr;
   std::optional<readout::Recovery> recovery_;
   const Value* power_ = nullptr;
+  bool several_ = false;
   bool rests_ = false;
   bool skips_ = false;
   bool overlaps_ = false;

@@ -1,4 +1,4 @@
-#include "hil_adapters/s32k144/terminal.hpp"
+#include "hil_adapters/emulator/terminal.hpp"
 
 #include <fcntl.h>
 #include <termios.h>
@@ -13,7 +13,7 @@
 
 #include "hil_adapters/emulator/testbed.hpp"
 
-namespace cellbench::s32k144 {
+namespace cellbench::emulator {
 namespace {
 
 struct Speed {
@@ -42,12 +42,12 @@ void expect_terminal(bool done) {
 }  // namespace
 
 Terminal::Terminal(unsigned baud, std::filesystem::path link)
-    : board_end_(open("/dev/ptmx", O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)), link_(std::move(link)) {
+    : device_end_(open("/dev/ptmx", O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)), link_(std::move(link)) {
   const auto* const speed = std::ranges::find(speeds, baud, &Speed::baud);
   if (speed == speeds.end())
     fail(errors::bad_usage, "{} is no standard baud rate, such as 57600 or 115200", baud);
-  expect_terminal(board_end_ && unlockpt(board_end_.get()) == 0);
-  const char* const name = ptsname(board_end_.get());
+  expect_terminal(device_end_ && unlockpt(device_end_.get()) == 0);
+  const char* const name = ptsname(device_end_.get());
   expect_terminal(name != nullptr);
   path_ = name;
   host_end_ = Descriptor(open(name, O_RDWR | O_NOCTTY | O_CLOEXEC));
@@ -76,13 +76,13 @@ unsigned Terminal::baud() const {
 
 std::optional<std::uint8_t> Terminal::read() {
   std::uint8_t byte = 0;
-  if (::read(board_end_.get(), &byte, 1) == 1) return byte;
+  if (::read(device_end_.get(), &byte, 1) == 1) return byte;
   expect_terminal(errno == EAGAIN);
   return std::nullopt;
 }
 
 void Terminal::write(std::uint8_t byte) {
-  expect_terminal(::write(board_end_.get(), &byte, 1) == 1 || errno == EAGAIN);
+  expect_terminal(::write(device_end_.get(), &byte, 1) == 1 || errno == EAGAIN);
 }
 
-}  // namespace cellbench::s32k144
+}  // namespace cellbench::emulator

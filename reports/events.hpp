@@ -61,6 +61,9 @@ bool is_statistic(std::string_view name);
 /// For `StepInfo::expected_failure`: any error that blames the device. A missed limit is none.
 inline constexpr std::string_view any_failure = "any";
 
+/// This one is for a trial of a search: the step may fail in those ways, and need not.
+inline constexpr std::string_view possible_failure = "possible";
+
 struct StepInfo {
   std::string name;
   std::string label;    ///< The user's name for this use of the step, if any.

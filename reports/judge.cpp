@@ -36,8 +36,9 @@ bool failed_as_expected(const StepResult& step) {
   const std::optional<Failure>& error = step.error;
   const std::string& wanted = step.info.expected_failure;
   if (!error || wanted.empty()) return false;
-  return wanted == any_failure ? error->blame == Blame::device && !step.outcome.objection
-                               : error->code == wanted;
+  return wanted == any_failure || wanted == possible_failure
+             ? error->blame == Blame::device && !step.outcome.objection
+             : error->code == wanted;
 }
 
 /// The one value that a step's outcome gives the metric `name`, and its unit.
@@ -219,7 +220,9 @@ void Judge::judge_step() {
   open.error = missed_limits(open);
   const std::string& wanted = open.info.expected_failure;
   if (wanted.empty() || open.expected) return;
-  if (!open.error) {
+  if (wanted == possible_failure) {
+    open.expected = std::exchange(open.error, std::nullopt);
+  } else if (!open.error) {
     open.error = failure_with(errors::unexpected_pass,
                               fmt::format("the step passed, but a failure ({}) was expected", wanted));
   } else if (wanted == errors::limit_missed.name) {

@@ -19,6 +19,7 @@ namespace cellbench::reports {
 class Judge {
  public:
   void add_observer(Observer& observer) { observers_.push_back(&observer); }
+  void remove_observer(Observer& observer) { std::erase(observers_, &observer); }
 
   void begin_run(const RunInfo& info);
   void describe_bench(const std::string& key, const std::string& value);

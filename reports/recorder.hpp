@@ -26,8 +26,9 @@ class Recorder {
   /// Where the journal is. Empty if results are kept in memory only.
   const std::filesystem::path& folder() const { return folder_; }
 
-  /// `observer` must outlive the run.
+  /// `observer` must outlive the run, or be removed between two events.
   void add_observer(Observer& observer) { judge_.add_observer(observer); }
+  void remove_observer(Observer& observer) { judge_.remove_observer(observer); }
 
   void begin_run(RunInfo info);
   /// Adds to the bench's identity, or replaces the value of `key`. At any time during the run.

@@ -1,5 +1,6 @@
 #include "daemon/cli/run_options.hpp"
 #include "daemon/engine/run/run.hpp"
+#include "daemon/engine/steps/own_steps.hpp"
 #include "daemon/traces/capture.hpp"
 #include "reports/recorder.hpp"
 #include "reports/terminal.hpp"
@@ -31,6 +32,7 @@ int run_scenarios(const Arguments& arguments) {
   const bench::BenchFile file = chosen_bench(arguments);
   const std::vector<engine::Scenario> scenarios = chosen_scenarios(arguments);
   bench::check_on_bench(scenarios, file);
+  engine::allow_asking();
   StopFlag& stop = stop_on_signals();
   const std::unique_ptr<traces::Capture> capture = chosen_capture(arguments, file, stop);
   std::uint64_t seed = chosen_seed(arguments);
@@ -68,6 +70,7 @@ Command run_command() {
                   overwrite_option,
                   seed_option,
                   set_option,
+                  answer_option,
                   tag_option,
                   exclude_tag_option,
                   name_option,

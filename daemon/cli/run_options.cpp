@@ -16,13 +16,20 @@ bench::BenchFile chosen_bench(const Arguments& arguments) {
              : bench::BenchFile(catalogue());
 }
 
+std::vector<std::string> chosen_assignments(const Arguments& arguments) {
+  std::vector<std::string> assignments = arguments.list("--set");
+  for (const std::string& answer : arguments.list("--answer"))
+    assignments.push_back(std::string(engine::answer_prefix) + answer);
+  return assignments;
+}
+
 engine::Filter chosen_filter(const Arguments& arguments) {
   return {arguments.list("--tag"), arguments.list("--exclude-tag"), arguments.list("--name")};
 }
 
 std::vector<engine::Scenario> chosen_scenarios(const Arguments& arguments, const engine::SharedFiles& files) {
   return engine::filtered(engine::load_scenarios(engine::scenario_files(arguments.list("SCENARIO")),
-                                                 catalogue(), arguments.list("--set"), files),
+                                                 catalogue(), chosen_assignments(arguments), files),
                           chosen_filter(arguments));
 }
 

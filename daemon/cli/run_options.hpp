@@ -16,6 +16,7 @@ inline const Option scenarios_option{"SCENARIO", "", "Scenario files, YAML or JS
                                      true},
     bench_option{"--bench", "FILE", "The bench file (default: the built-in virtual bench)"},
     set_option{"--set", "NAME=VALUE", "Set one of the scenarios' params", false, true},
+    answer_option{"--answer", "ID=TEXT", "Answer the prompt with this id", false, true},
     tag_option{"--tag", "TAG", "Run only scenarios with one of these tags", false, true},
     exclude_tag_option{"--exclude-tag", "TAG", "Leave out scenarios with this tag", false, true},
     name_option{"--name", "PATTERN", "Run only scenarios so named; * and ? are wildcards", false, true},
@@ -27,6 +28,8 @@ inline const Option scenarios_option{"SCENARIO", "", "Scenario files, YAML or JS
 /// The file of --bench, or the built-in virtual bench.
 bench::BenchFile chosen_bench(const Arguments& arguments);
 
+/// Gives each --set, and each --answer in the same form.
+std::vector<std::string> chosen_assignments(const Arguments& arguments);
 engine::Filter chosen_filter(const Arguments& arguments);
 /// The files and folders of the positional argument SCENARIO, loaded and checked with --set, and filtered.
 std::vector<engine::Scenario> chosen_scenarios(const Arguments& arguments,

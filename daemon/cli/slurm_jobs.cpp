@@ -18,6 +18,7 @@ std::vector<Option> with_batch_options(std::vector<Option> options) {
       {out_option,
        seed_option,
        set_option,
+       answer_option,
        {"--parallel", "N", "How many jobs are with Slurm at once (default: 32)"},
        {"--queue-timeout", "TIME", "Give a job up if it has not started; 0 is never (default: 24h)"},
        {"--run-timeout", "TIME", "Stop a job that runs longer; 0 is never (default: 24h)"},
@@ -94,8 +95,8 @@ int run_on_slurm(const Arguments& arguments) {
                        .required = arguments.list("--require"),
                        .limits = chosen_limits(arguments)};
     // A job would refuse a --set that is meant for the others.
-    for (const std::string& assignment : arguments.list("--set")) {
-      if (each.params.find(engine::parse_overrides({assignment}).front().name) != nullptr)
+    for (const std::string& assignment : chosen_assignments(arguments)) {
+      if (each.takes(engine::parse_overrides({assignment}).front().name))
         task.spec.assignments.push_back(assignment);
     }
     task.spec.collect_files(catalogue());

@@ -24,7 +24,7 @@ std::int64_t submitted_priority(const Arguments& arguments) {
 }
 
 server::Json submission_of(const Arguments& arguments) {
-  server::JobSpec spec{.assignments = arguments.list("--set"),
+  server::JobSpec spec{.assignments = chosen_assignments(arguments),
                        .filter = chosen_filter(arguments),
                        .seed = chosen_seed(arguments),
                        .trace = arguments.has("--trace"),
@@ -91,6 +91,7 @@ Command submit_command() {
            overwrite_option,
            seed_option,
            set_option,
+           answer_option,
            tag_option,
            exclude_tag_option,
            name_option,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "daemon/engine/files/words.hpp"
+#include "daemon/engine/steps/own_steps.hpp"
 
 namespace cellbench::engine {
 namespace {
@@ -54,7 +55,7 @@ std::string bench_json_schema(const Catalogue& catalogue) {
 
 Catalogue::Catalogue(std::initializer_list<Feature*> features) : error_codes{CELLBENCH_ERROR_CODES} {
   for (Feature* const add : features) add(*this);
-  steps.push_back(wait_step());
+  steps.insert(steps.end(), {wait_step(), compute_step(), prompt_step()});
   bench_keys = bench_keys_of(*this);
 }
 

@@ -125,6 +125,8 @@ struct StepType {
   std::function<void(StepContext&)> run;
   /// Its duration is taken by the host's clock, and marked so: for work that a virtual clock cannot see.
   bool wall_clock = false;
+  /// `check_on_bench` heeds Value::pending. Without this, both checks wait until such a value is known.
+  bool checks_pending = false;
   /// Without the argument `device`, the step works on each device that fits.
   bool on_every_device = false;
   /// Optional: the seconds that the arguments tell it to wait, so that too long a scenario is refused at

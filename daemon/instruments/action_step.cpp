@@ -75,8 +75,10 @@ StepType action_step() {
           .metrics = {{"value", "", "The last line that the program printed, if that is a number."}},
           .required_for = [](const Value& args) { return bench::action_capability(args["name"].text()); },
           .check_on_bench = bench::check_action,
+          .facts = {"action", "output"},
           .run = run_action,
-          .wall_clock = true};
+          .wall_clock = true,
+          .checks_pending = true};
 }
 
 }  // namespace cellbench::steps

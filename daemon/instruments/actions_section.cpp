@@ -29,6 +29,10 @@ double number_in_unit(const engine::Value& argument, const engine::Value& given)
 /// What the program gets: one of the bench file's own words, or a number that we wrote. Never a scenario's
 /// text.
 std::string action_word(const engine::Value& argument, const engine::Value& given) {
+  if (given.pending()) {
+    if (!argument.has("choices")) number_in_unit(argument, given);
+    return {};
+  }
   if (argument.has("choices")) {
     std::vector<std::string> choices;
     for (const engine::Value& choice : argument["choices"].items()) {

@@ -79,10 +79,11 @@ bool turns_off(const Assignment& assignment) {
 }
 
 Assignment checked_assignment(const Channel& setting, const engine::Value& given, bool is_real) {
+  if (setting.has_choices() && given.pending()) return {.setting = &setting};
   if (setting.has_choices()) return {.setting = &setting, .choice = &choice_for(setting, given)};
   const double number = number_for(setting, given);
   if (is_real && !(setting.min && setting.max)) refuse_without_range(setting, given);
-  if (number < setting.min.value_or(number) || number > setting.max.value_or(number)) {
+  if (!given.pending() && (number < setting.min.value_or(number) || number > setting.max.value_or(number))) {
     const engine::Value& bound = setting.keys[number < setting.min.value_or(number) ? "min" : "max"];
     given.fail(fmt::format("{} is {}, and the bench's {} is {} ({}).", setting.name, given.text(),
                            bound.key(), bound.text(), bound.position().text()));

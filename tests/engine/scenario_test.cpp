@@ -268,7 +268,7 @@ TEST_CASE("a step's help, reference and schema come from its declaration") {
   // Each step has a form with arguments, and a bare one unless an argument is required. Blocks and
   // parameters are two more.
   const Node& list = schema.find("definitions")->find("steps")->find("anyOf")->children.front();
-  CHECK(list.find("items")->find("anyOf")->children.size() == 18);
+  CHECK(list.find("items")->find("anyOf")->children.size() == 20);
 }
 
 TEST_CASE("each step is given its own share of time and budget") {

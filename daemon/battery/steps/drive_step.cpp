@@ -222,6 +222,7 @@ StepType drive_step() {
       .needs_for = path_needs,
       .required_for = path_capability,
       .check = [](const Value& args) { load_of(args); },
+      .facts = {"ended", "alarms"},
       .run = [](StepContext& step) { Drive(step).run(); }};
 }
 

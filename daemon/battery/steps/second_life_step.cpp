@@ -83,6 +83,7 @@ StepType second_life_step() {
           .metrics = {{"health", "%", "The median of the last five capacities."},
                       {"capacity", "%", "Of each recorded discharge, against the rated one."}},
           .needs = {"offvehicle_read"},
+          .facts = {"verdict", "reasons"},
           .run = run_second_life};
 }
 

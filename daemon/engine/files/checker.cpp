@@ -7,6 +7,7 @@
 #include "daemon/engine/files/checkpoint.hpp"
 #include "daemon/engine/files/value.hpp"
 #include "daemon/engine/files/words.hpp"
+#include "daemon/engine/values/formula.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::engine {
@@ -144,13 +145,19 @@ class Checker {
     } else if (schema.type == Schema::Type::anything) {
       value.node_ = std::make_shared<const Node>(node);
       value.text_ = node.text;
+      value.pending_ = find_pending(node) != nullptr;
     } else {
       try {
-        read_scalar(node.text, schema, value);
+        if (node.formula) {
+          read_computed(node, schema, value);
+        } else {
+          read_scalar(node.text, schema, value);
+        }
       } catch (const BadText& problem) {
         node.position.fail(fmt::format("{}: {}{}", name, problem.what(), parameter_advice(node.text)));
       }
     }
+    value.pending_ = value.pending_ || std::ranges::any_of(value.items_, &Value::pending_);
     return value;
   }
 
@@ -165,6 +172,15 @@ class Checker {
     value.dimension_ = schema.dimension;
     value.position_ = position;
     return value;
+  }
+
+  static void read_computed(const Node& node, const Schema& schema, Value& value) {
+    const std::string text = text_for(node, schema);
+    if (!node.formula->pending) return read_scalar(text, schema, value);
+    value.pending_ = true;
+    value.text_ = text;
+    value.integer_ = std::clamp<std::int64_t>(1, schema.least, schema.most);
+    value.number_ = static_cast<double>(value.integer_);
   }
 
   static void read_scalar(const std::string& text, const Schema& schema, Value& value) {

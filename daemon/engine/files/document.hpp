@@ -37,6 +37,8 @@ struct Position {
   [[noreturn]] void fail(std::string_view message) const;
 };
 
+struct Formula;
+
 struct Node {
   enum class Kind : std::uint8_t { null, scalar, list, map };
 
@@ -46,6 +48,7 @@ struct Node {
   std::vector<Node> children;  ///< A list's items or a map's values, in the file's order.
   std::string key;             ///< Set on the children of a map.
   Position key_position;
+  std::shared_ptr<const Formula> formula;  ///< Set on a scalar of a scenario that is computed.
 
   bool is_null() const { return kind == Kind::null; }
   bool is_scalar() const { return kind == Kind::scalar; }

@@ -65,7 +65,7 @@ const std::vector<UnitFamily>& unit_families() {
           .add("K kelvin", 1, -273.15),
       UnitFamily{"temperature difference", "0.5 K", "mK, K, degC, degF"}
           .metric("m", "K")
-          .add("kelvin degC C celsius", 1)
+          .add("kelvin \u0394K degC C celsius", 1)
           .add("degF F fahrenheit", kelvin_per_fahrenheit),
       UnitFamily{"pressure", "1013.25 hPa", "Pa, hPa, kPa, MPa, mbar, bar, atm, psi"}
           .metric("mhkM", "Pa")
@@ -174,13 +174,6 @@ const Unit& typed_unit(std::string_view text, const std::string& spelling, Dimen
       fmt::format("{} has an unknown unit. For {} use one of: {}.", quote(text), family.name, family.usual));
 }
 
-/// Drops the last bits that scaling disturbs, so that 3300 mV equals 3.3 V in a comparison.
-double without_scaling_error(double value) {
-  const std::string digits = fmt::format("{:.15g}", value);
-  std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  return value;
-}
-
 /// With an ASCII minus, and without a plus or the underscores that group digits.
 std::string plain_number(std::string_view text) {
   const std::string typed = replaced(replaced(trimmed(text), "\u2212", "-"), "\u2013", "-");
@@ -224,6 +217,12 @@ double bare_number(std::string_view text, std::string_view wanted) {
 }
 
 }  // namespace
+
+double without_scaling_error(double value) {
+  const std::string digits = fmt::format("{:.15g}", value);
+  std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  return value;
+}
 
 double parse_number(std::string_view text) { return bare_number(text, "a number"); }
 

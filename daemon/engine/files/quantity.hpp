@@ -51,6 +51,9 @@ std::optional<Dimension> dimension_of(std::string_view unit);
 /// A value in the dimension's base unit, converted to `unit`.
 double convert(double value, Dimension dimension, std::string_view unit);
 
+/// Drops the last bits that scaling disturbs, so that 3300 mV equals 3.3 V in a comparison.
+double without_scaling_error(double value);
+
 /// "time", "data size".
 std::string_view name_of(Dimension dimension);
 /// "30 ms".

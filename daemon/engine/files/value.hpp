@@ -23,6 +23,9 @@ class Value {
   bool present() const { return present_; }
   /// True if the user wrote it; false for a default.
   bool given() const { return given_; }
+  /// True, before the run, if it or a part of it comes from an earlier step's result. It then holds a
+  /// stand-in, whose `text` has the right dimension and whose size means nothing.
+  bool pending() const { return pending_; }
   /// Of a one-of: the type of the alternative that fitted.
   Schema::Type type() const { return type_; }
   /// Whether it is this choice or text. False for any other type, so it tells `any` from a list.
@@ -78,6 +81,7 @@ class Value {
   Dimension dimension_ = Dimension::time;
   bool present_ = false;
   bool given_ = false;
+  bool pending_ = false;
   std::int64_t integer_ = 0;
   double number_ = 0;
   std::string key_;

@@ -126,6 +126,7 @@ std::string help_text(const StepType& step) {
   std::string text = fmt::format("{}: {}\n", step.name, step.summary);
   if (!step.needs.empty()) text += fmt::format("\nComes after: {}\n", needs_text(step));
   if (!step.arguments.empty()) text += "\nArguments:\n" + help_text(arguments_of(step));
+  if (!step.facts.empty()) text += fmt::format("\nFacts: {}\n", joined(step.facts));
   text += "\nMetrics:\n";
   for (const MetricType& metric : metrics_of(step)) {
     text += fmt::format("  {}{}\n      {}\n", metric.name,
@@ -159,6 +160,8 @@ std::string markdown_reference(const Catalogue& catalogue) {
     for (const MetricType& metric : step.metrics) {
       text += fmt::format("| `{}` | {} | {} |\n", metric.name, metric.unit, table_cell(metric.help));
     }
+    if (!step.facts.empty())
+      text += fmt::format("\nFacts: `{}`.\n", list_text(step.facts, std::identity(), "`, `"));
   }
   return text;
 }

@@ -167,7 +167,8 @@ Json step_schema(const StepType& type) {
 
 /// Returns what the steps and blocks of every kind refer to.
 Json shared_definitions() {
-  Json block = object_schema(block_keys(), Placeholders::allowed, {"steps", "sweep"});
+  Json block =
+      object_schema(block_keys(), Placeholders::allowed, {"steps", "sweep", "search", "setup", "teardown"});
   block.set("type", "object");
   block.add("oneOf", Json::parse(R"([{"required": ["steps"]}, {"required": ["include"]}])"));
   Json bounds = Json::object();
@@ -181,6 +182,9 @@ Json shared_definitions() {
                                    {"bounds", or_parameter(closed_object(bounds, {}))},
                                    {"sweep", or_parameter(sweep)},
                                    {"block", block},
+                                   {"search", reference_to("sweep")},
+                                   {"setup", reference_to("steps")},
+                                   {"teardown", reference_to("steps")},
                                    {"finally", reference_to("steps")}});
   for (const Schema& key : step_keys().children) {
     if (!holds_limits(key)) definitions.add("step." + key.name, schema_of(key));
@@ -213,7 +217,8 @@ std::string json_schema(const Catalogue& catalogue) {
   definitions.add("steps",
                   or_parameter(Json::object({{"type", "array"}, {"minItems", 1}, {"items", any_of(forms)}})));
   const Schema top = scenario_keys(catalogue);
-  Json document = object_schema(top, Placeholders::allowed, {"steps", "finally", "sweep"});
+  Json document =
+      object_schema(top, Placeholders::allowed, {"steps", "finally", "sweep", "setup", "teardown"});
   document.set("type", "object");
   document.add("required", Json::array({"steps"}));
   document.add("definitions", std::move(definitions));

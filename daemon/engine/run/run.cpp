@@ -5,6 +5,7 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/runner.hpp"
+#include "daemon/engine/scenario/name_check.hpp"
 #include "hil_adapters/base/host_time.hpp"
 #include "hil_adapters/base/ranges.hpp"
 
@@ -61,10 +62,10 @@ void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchF
   const auto check_step = [&](const engine::Step& step) {
     check_step_devices(step, file);
     for (const Section& section : file.catalogue().sections) {
-      if (section.check_step) section.check_step(step.args, file);
+      if (section.check_step && !step.args.pending()) section.check_step(step.args, file);
     }
-    if (step.type->check_on_bench) step.type->check_on_bench(step.args, file);
-    if (step.source) engine::on_bench(step, file);
+    const bool can_check = !step.args.pending() || (step.type->checks_pending && step.has_known_types);
+    if (step.type->check_on_bench && can_check) step.type->check_on_bench(step.args, file);
   };
   for (const engine::Scenario& scenario : scenarios) {
     std::string checked_setup;
@@ -73,9 +74,8 @@ void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchF
       const std::string setup = engine::to_yaml(point.setup);
       if (std::exchange(checked_setup, setup) != setup && !point.setup.children.empty())
         base.with(point.setup);
-      engine::for_each_step(point.steps, check_step);
-      engine::for_each_step(point.finally, check_step);
     });
+    engine::check_names(scenario, &file, check_step);
   }
 }
 

@@ -6,6 +6,7 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/run/running_step.hpp"
+#include "daemon/engine/steps/own_steps.hpp"
 #include "hil_adapters/base/host_time.hpp"
 
 namespace cellbench::engine {
@@ -72,11 +73,17 @@ reports::StepInfo step_info(const Step& step, Duration start, const reports::Key
                          .expected_failure = step.expected_failure,
                          .verifies = step.verifies};
   // Those of `wait_until` are left out of this: not meeting them may be the failure that is expected.
-  for (reports::Limit& limit : info.limits) limit.despite_failure = !step.expected_failure.empty();
+  for (reports::Limit& limit : info.limits)
+    limit.despite_failure =
+        !step.expected_failure.empty() && step.expected_failure != reports::possible_failure;
   if (step.wait_until)
     info.limits.insert(info.limits.end(), step.wait_until->begin(), step.wait_until->end());
-  for (const Value& argument : step.args.items()) {
-    if (argument.present()) info.arguments.emplace_back(argument.key(), to_text(argument));
+  // A wait for a stable reading has no bounds, and a step that did not run may not know its own.
+  std::erase_if(info.limits, [](const reports::Limit& limit) { return !limit.min && !limit.max; });
+  for (const Value& argument : (step.type->name == compute_name ? step.args["values"] : step.args).items()) {
+    const bool is_formula = step.type->name == compute_name;
+    if (argument.present())
+      info.arguments.emplace_back(argument.key(), is_formula ? argument.node().text : to_text(argument));
   }
   return info;
 }
@@ -104,10 +111,11 @@ Runner::~Runner() {
   if (open_) make_safe();
 }
 
-bool Runner::pass_over(const Scenario& scenario, bool is_point) {
+bool Runner::pass_over(const Scenario& scenario, bool is_point, const std::string& own_reason) {
   if (stop_.signal() != 0) halt_reason_ = stopped_reason;
-  const std::string reason =
+  std::string reason =
       !halt_reason_.empty() || is_point ? halt_reason_ : unmet_requirements(scenario, bench_.capabilities());
+  if (reason.empty()) reason = own_reason;
   if (reason.empty()) return false;
   reports::ScenarioInfo info = scenario_info(scenario, reason);
   if (!is_point) info.sweep.clear();
@@ -126,17 +134,19 @@ std::optional<Runner::Ending> Runner::open(const Scenario& scenario) {
 }
 
 Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
-  if (step.source) return run(on_bench(step, bench_.file()), sweep);
+  if (step.source) return run(read_again(step, &bench_.file(), nullptr), sweep);
   const auto& prepare = bench_.file().catalogue().background.prepare;
   Ending ending =
       prepare ? attempt([&] { prepare(step.background, bench_); }, step.expected_failure) : Ending{};
   bench_.recorder().begin_step(step_info(step, bench_.clock().now(), sweep));
+  if (step.marks.source > reports::Source::none) bench_.recorder().use_source(*step.marks.source);
   RunningStep running(step, bench_, watch_);
   const StepMeter meter(bench_, step.type->wall_clock);
   if (!ending.error && !ending.stopped) ending = attempt([&] { running.run(); }, step.expected_failure);
   reports::StepOutcome outcome = meter.read();
   outcome.error = ending.error;
   outcome.aborted = ending.stopped;
+  outcome.untrusted = outcome.untrusted || step.marks.quality.untrusted;
   outcome.skip_reason = running.skip_reason();
   outcome.objection = running.met_objection();
   bench_.recorder().end_step(outcome);
@@ -148,6 +158,13 @@ Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
 void Runner::skip(const Step& step, const reports::KeyValues& sweep, const std::string& reason) {
   bench_.recorder().begin_step(step_info(step, now_, sweep));
   bench_.recorder().end_step({.skip_reason = reason, .aborted = reason.empty()});
+}
+
+void Runner::refuse(const Step& step, const reports::KeyValues& sweep, const reports::Failure& failure) {
+  reports::StepInfo info = step_info(step, now_, sweep);
+  if (info.expected_failure != failure.code) info.expected_failure.clear();
+  bench_.recorder().begin_step(info);
+  bench_.recorder().end_step({.error = failure});
 }
 
 void Runner::close(const std::optional<reports::Failure>& error) {

@@ -24,8 +24,8 @@ class Runner {
   ~Runner();
 
   /// Records the scenario as skipped, and returns true, if the bench lacks what it requires or the run has
-  /// ended. The bench is not opened for that.
-  bool pass_over(const Scenario& scenario, bool is_point = false);
+  /// ended, or for `own_reason`. The bench is not opened for that.
+  bool pass_over(const Scenario& scenario, bool is_point = false, const std::string& own_reason = {});
   /// Opens the bench and begins the scenario's record, without a look at its steps. Returns nothing if the
   /// bench skips it. `close` must follow in any case.
   std::optional<Ending> open(const Scenario& scenario);
@@ -33,6 +33,8 @@ class Runner {
   Ending run(const Step& step, const reports::KeyValues& sweep = {});
   /// Records a step that does not run. One without a reason takes the blame for a stop.
   void skip(const Step& step, const reports::KeyValues& sweep, const std::string& reason);
+  /// Records a step that fails before it can start, for want of a value.
+  void refuse(const Step& step, const reports::KeyValues& sweep, const reports::Failure& failure);
   /// Makes the bench safe and ends the record, with a failure from outside the steps if there was one.
   /// The stop flag holds its signal again on return.
   void close(const std::optional<reports::Failure>& error = {});

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "daemon/engine/scenario/language.hpp"
+#include "daemon/engine/steps/own_steps.hpp"
 #include "hil_adapters/base/ranges.hpp"
 #include "reports/statistics.hpp"
 
@@ -23,6 +24,11 @@ struct StepSkipped : std::runtime_error {
 
 void RunningStep::Channel::add(std::uint64_t iteration, double value, reports::Quality quality) {
   quality.untrusted = quality.untrusted || step_.bench_.untrusted();
+  // Each value of `compute` has marks of its own.
+  if (const auto inherited = step_.step_.marks.quality;
+      (inherited.unverified || inherited.untrusted) && step_.step_.type->name != compute_name) {
+    quality = {quality.unverified || inherited.unverified, quality.untrusted || inherited.untrusted};
+  }
   iteration += step_.first_iteration_;
   step_.next_iteration_ = std::max(step_.next_iteration_, iteration + 1);
   const Duration now = step_.bench_.clock().now();
@@ -210,10 +216,12 @@ void RunningStep::run_with_retries() {
 void RunningStep::run_until_met() {
   const Watch::Limit limit(watch_, step_.timeout, "the timeout for wait_until");
   std::string unmet;
+  stable_times_.clear();
   try {
     for (;; watch_.sleep(step_.interval)) {
       const std::optional<Error> failure = try_once(false, std::nullopt);
       if (failure && failure->code() == errors::step_timeout) watch_.check_time();
+      if (failure) stable_times_.clear();
       unmet = failure ? failure->what() : holding_ ? unmet_condition() : "";
       if (!failure && unmet.empty()) return;
     }
@@ -223,26 +231,52 @@ void RunningStep::run_until_met() {
   }
 }
 
-std::string RunningStep::unmet_condition() const {
-  for (const reports::Limit& limit : *step_.wait_until) {
-    reports::MetricResult metric{.name = limit.metric};
-    reports::Distribution values;
-    for (const auto& [type, channel] : channels_) {
-      if (type->name != limit.metric) continue;
-      metric.unit = type->unit;
-      for (const reports::Sample& sample : held_) {
-        if (sample.metric != channel.id()) continue;
-        if (std::isfinite(sample.value)) {
-          values.add(sample.value);
-        } else {
-          ++metric.invalid;
-        }
+reports::Distribution RunningStep::held_values(reports::MetricResult& metric) const {
+  reports::Distribution values;
+  for (const auto& [type, channel] : channels_) {
+    if (type->name != metric.name) continue;
+    metric.unit = type->unit;
+    for (const reports::Sample& sample : held_) {
+      if (sample.metric != channel.id()) continue;
+      if (std::isfinite(sample.value)) {
+        values.add(sample.value);
+      } else {
+        ++metric.invalid;
       }
     }
+  }
+  return values;
+}
+
+std::string RunningStep::unstable_reading() {
+  std::string unmet;
+  for (const Stability& wanted : step_.stable) {
+    reports::MetricResult metric{.name = wanted.metric};
+    reports::Distribution values = held_values(metric);
+    const auto low = values.statistic(wanted.statistic.empty() ? "min" : wanted.statistic);
+    const auto high = wanted.statistic.empty() ? values.statistic("max") : low;
+    Duration stable{};
+    if (low && high && metric.invalid == 0) {
+      stable = stable_times_[&wanted].add(bench_.clock().now(), *low, *high, wanted.band);
+    } else {
+      stable_times_.erase(&wanted);
+    }
+    if (stable >= wanted.time) continue;
+    unmet = fmt::format("{} has been stable for {:g} s; expected {:g} s", wanted.metric, to_seconds(stable),
+                        to_seconds(wanted.time));
+  }
+  return unmet;
+}
+
+std::string RunningStep::unmet_condition() {
+  std::string unstable = unstable_reading();
+  for (const reports::Limit& limit : *step_.wait_until) {
+    reports::MetricResult metric{.name = limit.metric};
+    reports::Distribution values = held_values(metric);
     if (const auto result = reports::check_limit(limit, metric, values); !result.passed)
       return result.message;
   }
-  return {};
+  return unstable;
 }
 
 void RunningStep::release_samples() {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "daemon/engine/run/stability.hpp"
 #include "daemon/engine/run/watch.hpp"
 #include "reports/recorder.hpp"
 
@@ -27,6 +28,7 @@ class RunningStep final : public StepContext {
   /// Tells whether what `run` threw is a device's objection to the step.
   bool met_objection() const { return met_objection_; }
 
+  const Step& step() const { return step_; }
   const Value& args() const override { return step_.args; }
   bench::Bench& bench() override { return bench_; }
   void set_tag(const std::string& uid) override;
@@ -68,7 +70,9 @@ class RunningStep final : public StepContext {
   void check_devices(const std::optional<Error>& failure);
   void withdraw_stale_facts();
   /// Why the held samples miss the limits of `wait_until`, or nothing.
-  std::string unmet_condition() const;
+  std::string unmet_condition();
+  reports::Distribution held_values(reports::MetricResult& metric) const;
+  std::string unstable_reading();
   void release_samples();
   void finish();
 
@@ -84,6 +88,7 @@ class RunningStep final : public StepContext {
   std::string skip_reason_;
   bool met_objection_ = false;
   std::vector<reports::Sample> held_;
+  std::map<const Stability*, StableTime> stable_times_;
   reports::Origin origin_;
   reports::OriginId origin_id_ = 0;
   bool holding_ = false;

@@ -1,6 +1,7 @@
 #include "daemon/engine/run/watch.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "daemon/engine/scenario/language.hpp"
 
@@ -11,6 +12,19 @@ Watch::Limit::Limit(Watch& watch, std::optional<Duration> length, std::string_vi
   if (!length) return;
   const Duration end = watch.bench_.clock().now() + *length;
   if (!outer_ || end < outer_->end) watch.deadline_ = Deadline{end, *length, name};
+}
+
+Watch::Shield::Shield(Watch& watch)
+    : watch_(watch),
+      is_inner_(std::exchange(watch.shielded_, true)),
+      outer_(std::exchange(watch.deadline_, std::nullopt)) {
+  if (!is_inner_) watch.stop_.hold();
+}
+
+Watch::Shield::~Shield() {
+  watch_.deadline_ = outer_;
+  watch_.shielded_ = is_inner_;
+  if (!is_inner_) watch_.stop_.release();
 }
 
 void Watch::check() {

@@ -39,16 +39,19 @@ class Watch {
     std::optional<Deadline> outer_;
   };
 
-  /// While this lives, the run's first stop signal is held back. A second one gets through.
+  /// While this lives, the run's first stop signal is held back. A second one gets through. The time-outs
+  /// around it do not apply.
   class Shield {
    public:
-    explicit Shield(Watch& watch) : watch_(watch) { watch_.stop_.hold(); }
+    explicit Shield(Watch& watch);
     Shield(const Shield&) = delete;
     Shield& operator=(const Shield&) = delete;
-    ~Shield() { watch_.stop_.release(); }
+    ~Shield();
 
    private:
     Watch& watch_;
+    bool is_inner_;
+    std::optional<Deadline> outer_;
   };
 
   /// Whether a stop signal applies now.
@@ -64,6 +67,7 @@ class Watch {
   StopFlag& stop_;
   std::optional<Deadline> deadline_;
   std::optional<Duration> background_due_;
+  bool shielded_ = false;
 };
 
 /// Counts the passes of a step or block. Without `repeat` there is one.

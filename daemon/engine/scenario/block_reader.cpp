@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
+#include "daemon/engine/steps/own_steps.hpp"
+#include "daemon/engine/values/formula.hpp"
 #include "hil_adapters/base/error.hpp"
 
 namespace cellbench::engine {
@@ -29,11 +32,19 @@ void escape_references(Node& node) {
   for (Node& child : node.children) escape_references(child);
 }
 
+/// Tells whether a block's entry is part of what its sweep repeats.
+bool holds_body(const Node& entry) {
+  constexpr std::array keys{"steps", "include", "with"};
+  return find_word(keys, entry.key) != nullptr;
+}
+
+constexpr std::array search_result_keys{"id", "label", "verifies", "expect"};
+
 bool is_block(const Node& item) {
   const auto is_block_key = [](const Node& entry) {
     return same_word(entry.key, "repeat") || same_word(entry.key, "timeout");
   };
-  return item.find("steps") || item.find("include") || item.find("sweep") ||
+  return item.find("steps") || item.find("include") || item.find("sweep") || item.find("search") ||
          (item.find("repeat") && std::all_of(item.children.begin(), item.children.end(), is_block_key));
 }
 
@@ -50,6 +61,14 @@ void check_block_shape(const Node& item, const Catalogue& catalogue) {
   }
   if ((item.find("steps") == nullptr) == (item.find("include") == nullptr)) {
     item.position.fail("a block takes either 'steps:' with a list below it, or 'include: FILE'.");
+  }
+  if (item.find("search") && (item.find("sweep") || item.find("repeat")))
+    item.find("search")->key_position.fail(
+        "a search takes no 'sweep' or 'repeat'. Put those in a block of their own.");
+  for (const char* key : search_result_keys) {
+    if (!item.find(key) || item.find("search")) continue;
+    item.find(key)->key_position.fail(fmt::format(
+        "'{}' belongs to a step or a search, and this is a block. Put it beside one of its steps.", key));
   }
   if (item.find("with") && !item.find("include")) {
     item.find("with")->key_position.fail("'with' gives values to an included file, and there is none.");
@@ -168,8 +187,41 @@ Node BlockReader::with_background(Node item) {
   return item;
 }
 
+/// Under `if` and `compute`, expressions need no `${}`.
+Node BlockReader::with_expressions(Node item) const {
+  for (Node& entry : item.children) {
+    if (same_word(entry.key, "if")) scope_.parameters->read_bare(entry);
+    for (std::size_t i = 0; entry.is_map() && same_word(entry.key, compute_name) && i < entry.children.size();
+         ++i)
+      scope_.parameters->read_bare(entry.children[i], std::span(entry.children).first(i));
+  }
+  return item;
+}
+
+Step BlockReader::read_proper(const Node& item, const StepType* type) {
+  // A parameter may bring further expressions.
+  Step step = read_step(with_background(with_expressions(substituted(with_expressions(item)))),
+                        *scope_.catalogue, nullptr, type);
+  if (step.type->name == prompt_name && step.id.empty())
+    item.position.fail("a prompt needs an 'id' beside it, by which --answer and later steps name it.");
+  if (step.id.empty()) return step;
+  if (scope_.parameters->has(step.id))
+    item.find("id")->position.fail(
+        fmt::format("'{}' is a parameter or a sweep's variable. Choose another id.", step.id));
+  for (const Override& each : *scope_.overrides) {
+    if (step.type->name == prompt_name && same_word(each.name, std::string(answer_prefix) + step.id))
+      step.answer = each.value.text;
+  }
+  if (const std::string objection =
+          step.answer && !step.args.pending() ? objection_to(*step.answer, step.args) : "";
+      !objection.empty()) {
+    item.position.fail(fmt::format("--answer {}: {}", step.id, objection));
+  }
+  return step;
+}
+
 Step BlockReader::read_item(const Node& item) {
-  if (!is_block(item)) return read_step(with_background(substituted(item)), *scope_.catalogue);
+  if (!is_block(item)) return read_proper(item);
   check_block_shape(item, *scope_.catalogue);
   if (scope_.depth >= document_depth_max) {
     item.position.fail(
@@ -188,14 +240,25 @@ Step BlockReader::read_item(const Node& item) {
 
 Step BlockReader::read_block(const Node& item) {
   // A sweep's variables hold for what the block contains, not for the block's own keys.
-  const bool is_sweep = item.find("sweep") != nullptr;
-  const Value keys =
-      check(is_sweep ? substituted(item, {"steps", "include", "with"}) : substituted(item, {"steps"}),
-            block_keys());
+  const bool is_sweep = item.find("sweep") != nullptr || item.find("search") != nullptr;
+  Node own{.kind = Node::Kind::map, .position = item.position};
+  for (const Node& entry : item.children) {
+    constexpr std::array read_later{"steps", "setup", "teardown", "expect"};
+    if (!find_word(read_later, entry.key) && !(is_sweep && holds_body(entry))) own.children.push_back(entry);
+  }
+  own = substituted(with_expressions(std::move(own)));
+  for (const Node& entry : own.children) {
+    if (!same_word(entry.key, "if") && !same_word(entry.key, "with")) refuse_pending(entry);
+  }
+  const Value keys = check(own, block_keys());
   Step block{.position = item.position, .repeat = read_repetition(keys["repeat"])};
+  read_flow(keys, block);
+  read_setup(item, keys, block);
   if (keys.has("timeout")) block.timeout = keys["timeout"].duration();
   if (is_sweep) {
-    block.swept = read_sweep(item, Sweep(keys["sweep"].node()));
+    block.swept = read_sweep(item, Sweep(keys[keys.has("search") ? "search" : "sweep"].node()));
+    if (keys.has("search"))
+      block.search_result = std::make_shared<const Step>(read_search_result(item, block.swept->sweep));
   } else if (keys.has("include")) {
     read_include(keys, block);
   } else {
@@ -204,12 +267,49 @@ Step BlockReader::read_block(const Node& item) {
   return block;
 }
 
+void BlockReader::read_setup(const Node& item, const Value& keys, Step& block) {
+  if (const Node* setup = item.find("setup")) block.setup = read(*setup);
+  if (const Node* teardown = item.find("teardown")) block.teardown = read(*teardown);
+  block.teardown_timeout = keys["teardown_timeout"].duration();
+}
+
+Step BlockReader::read_search_result(const Node& item, const Sweep& sweep) {
+  const Node first = sweep.point(0);
+  if (first.children.size() > 1 || sweep.size() < 2) {
+    sweep.position().fail(
+        "a search takes one variable with at least two values, as in {distance: {from: 1 cm, to: 20 cm, "
+        "step: 1 mm}}.");
+  }
+  Node from = first.children.front();
+  for (std::size_t point = 0; point < sweep.size(); ++point) {
+    const Node value = sweep.point(point).children.front();
+    try {
+      const Datum datum = literal_datum(value.text);
+      if (datum.type.sort != DatumType::Sort::number && datum.type.sort != DatumType::Sort::temperature)
+        throw BadText("a search goes over numbers or quantities.");
+      datum.in(literal_datum(from.text).type.shown_unit());
+    } catch (const BadText& problem) {
+      value.position.fail(fmt::format("{}: {}", value.key, problem.what()));
+    }
+  }
+  const Node variable{
+      .kind = Node::Kind::scalar, .position = from.position, .text = from.key, .key = "variable"};
+  from.key = "from";
+  Node result{.kind = Node::Kind::map, .position = item.position};
+  result.children.push_back({.kind = Node::Kind::map,
+                             .position = item.position,
+                             .children = {variable, from},
+                             .key = search_step().name});
+  for (const char* key : search_result_keys) {
+    if (const Node* entry = item.find(key)) result.children.push_back(*entry);
+  }
+  return read_proper(result, &search_step());
+}
+
 std::shared_ptr<const Swept<std::vector<Step>>> BlockReader::read_sweep(const Node& item, Sweep sweep) {
   budget_.spend(item, 0, item.position);
   Node body = item;
-  std::erase_if(body.children, [](const Node& entry) {
-    return same_word(entry.key, "sweep") || same_word(entry.key, "repeat") || same_word(entry.key, "timeout");
-  });
+  std::erase_if(body.children, std::not_fn(holds_body));
   auto swept = std::make_shared<Swept<std::vector<Step>>>(std::move(sweep));
   swept->read = [&own = swept->sweep, body = std::move(body), outer = scope_](std::size_t point,
                                                                               ParseBudget& budget) {
@@ -247,7 +347,9 @@ void BlockReader::read_include(const Value& keys, Step& block) {
     scope.parameters = parameters;
     BlockReader reader(std::move(scope), budget_);
     reader.count_ = count_;
-    const Value top = check(reader.substituted(document, {"params", "steps"}), included_keys());
+    const Node head = reader.substituted(document, {"params", "steps"});
+    refuse_pending(head);
+    const Value top = check(head, included_keys());
     block.requirements = read_requirements(top["requires"], *scope_.catalogue);
     block.steps = reader.read(steps_of(document));
   } catch (const Error& error) {

@@ -19,8 +19,12 @@ void check_scenario_shape(const Node& document);
 /// The value of `steps`, which must be there.
 const Node& steps_of(const Node& document);
 
-/// Reads a step proper, with the keys beside it. `item` has its parameters substituted.
-Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchFile* bench = nullptr);
+/// Reads a step proper, with the keys beside it. `item` has its parameters substituted. With `type`, the
+/// step need not be in the catalogue.
+Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchFile* bench = nullptr,
+               const StepType* type = nullptr);
+/// Reads the keys that steps and blocks share.
+void read_flow(const Value& keys, Step& step);
 /// Gives the entries of the key `background`. A name is short for `{device: NAME}`.
 std::vector<Node> background_entries(const Node& given);
 /// Reads the key `repeat`, which may be absent.
@@ -44,7 +48,8 @@ struct Scope {
   std::shared_ptr<IncludedFiles> included;
   std::vector<std::string> files;  ///< The scenario's, then each that was included to get here.
   std::vector<Node> background;    ///< These are the entries of the enclosing blocks.
-  std::size_t depth = 0;           ///< Of blocks.
+  std::shared_ptr<const std::vector<Override>> overrides;  ///< These hold the answers to prompts.
+  std::size_t depth = 0;                                   ///< Of blocks.
 };
 
 class BlockReader {
@@ -54,6 +59,9 @@ class BlockReader {
   /// `given` is a list of steps as it was written.
   std::vector<Step> read(const Node& given);
 
+  /// Reads `setup`, `teardown` and `teardown_timeout` of a block or a scenario.
+  void read_setup(const Node& item, const Value& keys, Step& block);
+
   /// With parameters substituted; of a map, optionally without some keys.
   Node substituted(Node node);
   Node substituted(const Node& map, std::initializer_list<std::string_view> without);
@@ -62,7 +70,10 @@ class BlockReader {
   Node expanded(const Node& scalar);
   Node with_background(Node item);
   Step read_item(const Node& item);
+  Node with_expressions(Node item) const;
+  Step read_proper(const Node& item, const StepType* type = nullptr);
   Step read_block(const Node& item);
+  Step read_search_result(const Node& item, const Sweep& sweep);
   std::shared_ptr<const Swept<std::vector<Step>>> read_sweep(const Node& item, Sweep sweep);
   void read_include(const Value& keys, Step& block);
 

@@ -20,6 +20,9 @@ std::uint64_t within_step_limit(std::uint64_t steps, const Position& where) {
 }  // namespace
 
 std::vector<std::string> DryRun::check(const Scenario& scenario) {
+  for (const auto& part : {scenario.before, scenario.after}) {
+    if (part) walk_scenario(*part);
+  }
   if (scenario.swept) {
     walk_points(scenario.swept->sweep, [&](std::size_t point, ParseBudget& budget) {
       return walk_scenario(scenario.swept->read(point, budget));
@@ -43,8 +46,12 @@ std::uint64_t DryRun::walk_list(const std::vector<Step>& steps) {
   std::uint64_t total = 0;
   for (const Step& step : steps) {
     const double start = planned_seconds_;
+    met_names_ = met_names_ || !step.id.empty() || step.source || step.condition || step.search_result;
+    // What only one kind of bench runs must not keep the scenario from the other.
+    const auto required = step.only_on.empty() ? std::nullopt : std::optional(requirements_);
     if (step.type) note_step(step);
     total = within_step_limit(total + (step.type ? 1 : walk_block(step)), step.position);
+    if (required) requirements_ = *required;
     plan_passes(step, start);
   }
   return total;
@@ -52,6 +59,12 @@ std::uint64_t DryRun::walk_list(const std::vector<Step>& steps) {
 
 std::uint64_t DryRun::walk_block(const Step& block) {
   requirements_.insert(block.requirements.begin(), block.requirements.end());
+  std::uint64_t steps = walk_list(block.setup);
+  steps += walk_repeats(block);
+  return steps + walk_list(block.teardown);
+}
+
+std::uint64_t DryRun::walk_repeats(const Step& block) {
   if (!block.repeat) return walk_once(block);
   const auto before = done_;
   const std::uint64_t steps = walk_once(block);

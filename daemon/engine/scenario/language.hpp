@@ -25,6 +25,9 @@ inline constexpr std::size_t include_depth_max = 16;
 inline constexpr std::size_t included_files_max = 100;
 
 std::string too_many_steps_advice();
+std::string unknown_statistic_advice(const std::string& statistic);
+/// A count has no unit, and the standard deviation of a temperature is a difference.
+std::string unit_of_statistic(const std::string& unit, std::string_view statistic);
 std::string too_much_time_advice();
 
 /// The top level of a file.
@@ -46,8 +49,10 @@ const MetricType& repeat_time_metric();
 /// The `{min, max}` of a limit on a statistic of a metric, or with an empty `statistic` on every value.
 Schema bounds_of(const MetricType& metric, std::string_view statistic);
 
-/// Reads a step's `expect`, with the bounds converted to each metric's unit.
-std::vector<reports::Limit> read_limits(const Node& expect, const Step& step, bool repeated);
+/// Reads a step's `expect`, with the bounds converted to each metric's unit. Only `wait_until` gives
+/// `stable`.
+std::vector<reports::Limit> read_limits(const Node& expect, const Step& step, bool repeated,
+                                        std::vector<Stability>* stable = nullptr);
 /// Reads `requires`, and refuses what looks like a slip for a capability.
 std::vector<std::string> read_requirements(const Value& given, const Catalogue& catalogue);
 

@@ -7,6 +7,8 @@
 #include "daemon/engine/scenario/block_reader.hpp"
 #include "daemon/engine/scenario/dry_run.hpp"
 #include "daemon/engine/scenario/language.hpp"
+#include "daemon/engine/scenario/name_check.hpp"
+#include "daemon/engine/values/formula.hpp"
 
 namespace cellbench::engine {
 namespace {
@@ -40,7 +42,9 @@ void refuse_bench_keys(const Node& document, const Catalogue& catalogue) {
 /// All of a scenario that may depend on a sweep's variables.
 Scenario read_point(const Node& document, const Schema& keys, const Scope& scope, ParseBudget& budget) {
   BlockReader reader(scope, budget);
-  const Node body = reader.substituted(document, {"params", "sweep", "steps", "finally"});
+  const Node body =
+      reader.substituted(document, {"params", "sweep", "steps", "finally", "setup", "teardown"});
+  refuse_pending(body);
   const Value top = check(body, keys);
 
   Scenario scenario{.file = file_of(document)};
@@ -67,9 +71,39 @@ Scenario read_point(const Node& document, const Schema& keys, const Scope& scope
   return scenario;
 }
 
+/// Without a sweep, `setup` and `teardown` are those of a block around the steps.
+void read_setup_and_teardown(const Node& document, const Scope& scope, ParseBudget& budget,
+                             Scenario& scenario) {
+  if (!document.find("setup") && !document.find("teardown")) return;
+  BlockReader reader(scope, budget);
+  Node timeout{.kind = Node::Kind::map, .position = document.position};
+  if (const Node* given = document.find("teardown_timeout"))
+    timeout.children.push_back(reader.substituted(*given));
+  Step block{.position = document.position};
+  reader.read_setup(document, check(timeout, block_keys()), block);
+  if (!scenario.swept) {
+    block.steps = std::move(scenario.steps);
+    scenario.steps = {std::move(block)};
+    return;
+  }
+  const auto part = [&](std::string_view title, std::vector<Step> steps, std::vector<Step> finally) {
+    return std::make_shared<const Scenario>(Scenario{.name = fmt::format("{} ({})", scenario.name, title),
+                                                     .file = scenario.file,
+                                                     .tags = scenario.tags,
+                                                     .params = scenario.params,
+                                                     .setup = scenario.setup,
+                                                     .steps = std::move(steps),
+                                                     .finally = std::move(finally),
+                                                     .finally_timeout = block.teardown_timeout});
+  };
+  if (!block.setup.empty()) scenario.before = part("setup", block.setup, {});
+  if (!block.teardown.empty()) scenario.after = part("teardown", {}, block.teardown);
+}
+
 Scenario read_swept(const Node& document, const Scope& outer, ParseBudget& budget) {
-  auto swept = std::make_shared<Swept<Scenario>>(
-      Sweep(BlockReader(outer, budget).substituted(*document.find("sweep"))));
+  const Node variables = BlockReader(outer, budget).substituted(*document.find("sweep"));
+  refuse_pending(variables);
+  auto swept = std::make_shared<Swept<Scenario>>(Sweep(variables));
   swept->read = [&sweep = swept->sweep, document, outer, keys = scenario_keys(*outer.catalogue)](
                     std::size_t index, ParseBudget& own) {
     Scope scope = outer;
@@ -97,11 +131,16 @@ Scenario read_scenario(const Node& document, const Catalogue& catalogue,
   const Scope scope{.catalogue = &catalogue,
                     .parameters = parameters,
                     .included = std::make_shared<IncludedFiles>(),
-                    .files = {std::filesystem::path(file_of(document)).lexically_normal().string()}};
+                    .files = {std::filesystem::path(file_of(document)).lexically_normal().string()},
+                    .overrides = std::make_shared<const std::vector<Override>>(overrides)};
   Scenario scenario = document.find("sweep") ? read_swept(document, scope, budget)
                                              : read_point(document, scenario_keys(catalogue), scope, budget);
   scenario.params = std::move(params);
-  scenario.requirements = DryRun(catalogue).check(scenario);
+  read_setup_and_teardown(document, scope, budget, scenario);
+  DryRun dry_run(catalogue);
+  scenario.requirements = dry_run.check(scenario);
+  scenario.names =
+      std::make_shared<const NamesUsed>(dry_run.met_names() ? check_names(scenario) : NamesUsed{});
   return scenario;
 }
 
@@ -113,17 +152,6 @@ void for_each_point(const Scenario& scenario, const std::function<void(const Sce
     point.params = scenario.params;
     point.requirements = scenario.requirements;
     visit(point);
-  }
-}
-
-void for_each_step(const std::vector<Step>& steps, const std::function<void(const Step&)>& visit) {
-  for (const Step& step : steps) {
-    if (step.type) visit(step);
-    for_each_step(step.steps, visit);
-    for (std::size_t point = 0; step.swept && point < step.swept->sweep.size(); ++point) {
-      ParseBudget budget;
-      for_each_step(step.swept->read(point, budget), visit);
-    }
   }
 }
 

@@ -4,6 +4,8 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
+#include "daemon/engine/steps/own_steps.hpp"
+#include "daemon/engine/values/formula.hpp"
 #include "hil_adapters/base/ranges.hpp"
 
 namespace cellbench::engine {
@@ -26,12 +28,13 @@ Value read_arguments(const Node& given, const StepType& type) {
     }
   }
   Node arguments = given;
-  if (const Schema* main = main_argument(type); main && (given.is_scalar() || given.is_list())) {
+  if (const Schema* main = main_argument(type);
+      main && (given.is_scalar() || given.is_list() || (given.is_map() && type.name == compute_name))) {
     arguments = {.kind = Node::Kind::map, .position = given.position, .children = {given}};
     arguments.children.front().key = main->name;
   }
   Value values = check(arguments, arguments_of(type));
-  if (type.check) type.check(values);
+  if (type.check && !values.pending()) type.check(values);
   return values;
 }
 
@@ -81,8 +84,9 @@ std::string read_error_code(const Value& given, const Catalogue& catalogue) {
 
 /// A switch that has the name of a metric turns that metric on. Without it a limit could only fail, and only
 /// once the step has run.
-std::vector<reports::Limit> read_step_limits(const Value& given, const Step& step, bool repeats) {
-  std::vector<reports::Limit> limits = read_limits(given.node(), step, repeats);
+std::vector<reports::Limit> read_step_limits(const Value& given, const Step& step, bool repeats,
+                                             std::vector<Stability>* stable = nullptr) {
+  std::vector<reports::Limit> limits = read_limits(given.node(), step, repeats, stable);
   for (const reports::Limit& limit : limits) {
     for (const Schema& argument : step.type->arguments) {
       if (argument.name != limit.metric || argument.type != Schema::Type::boolean) continue;
@@ -101,12 +105,17 @@ void read_wait_until(const Value& keys, Step& step) {
     condition.fail("wait_until needs a deadline. Add one beside it, as in 'timeout: 1 min'.");
   if (keys.has("retries"))
     keys["retries"].fail("wait_until already tries until its timeout. Remove 'retries'.");
-  step.wait_until = read_step_limits(condition, step, false);
+  step.wait_until = read_step_limits(condition, step, false, &step.stable);
   for (const reports::Limit& limit : *step.wait_until) {
     if (step.metric(limit.metric) != nullptr) continue;
     condition.fail(
         fmt::format("'{}' covers all attempts together, so it cannot be waited for. Put it under 'expect'.",
                     limit.metric));
+  }
+  for (const Stability& each : step.stable) {
+    if (each.time >= *step.timeout && !keys.pending())
+      condition.fail(
+          "stable_for is no shorter than the timeout, so the wait could not succeed. Allow more time.");
   }
   step.interval = polling_interval;
 }
@@ -145,6 +154,17 @@ void read_background(const Node& given, const BackgroundType& type, const bench:
   }
 }
 
+/// The bench, the requirements and the names of metrics are settled before the run.
+void refuse_pending_names(const Step& step, const Node& given) {
+  if (!step.args.pending()) return;
+  if (const Node* device = given.find("device"); device != nullptr && step.type->name != compute_name)
+    refuse_pending(*device);
+  std::vector<std::string> names = mapped(step.further_metrics, &MetricType::name);
+  if (step.type->required_for) names.push_back(step.type->required_for(step.args));
+  if (std::ranges::any_of(names, [](const std::string& name) { return contains(name, "${"); }))
+    refuse_pending(given);
+}
+
 }  // namespace
 
 std::vector<Node> background_entries(const Node& given) {
@@ -155,6 +175,12 @@ std::vector<Node> background_entries(const Node& given) {
     entry.children.front().key = "device";
   }
   return entries;
+}
+
+void read_flow(const Value& keys, Step& step) {
+  if (keys.has("if")) step.condition = std::make_shared<const Node>(keys["if"].node());
+  if (keys.has("only_on")) step.only_on = keys["only_on"].text();
+  step.continues = keys["on_failure"].is("continue");
 }
 
 std::optional<Repetition> read_repetition(const Value& repeat) {
@@ -168,25 +194,37 @@ const MetricType* Step::metric(std::string_view name) const {
   return found != nullptr ? found : find_item(type->metrics, name, &MetricType::name);
 }
 
-Step on_bench(const Step& step, const bench::BenchFile& file) {
-  return read_step(*step.source, file.catalogue(), &file);
+Step read_again(const Step& step, const bench::BenchFile* file, NameScope* scope) {
+  Node item = *step.source;
+  const Marks marks = compute_formulas(item, scope);
+  Step again = read_step(item, *step.catalogue, file, step.type);
+  again.source = nullptr;
+  again.has_known_types = has_known_types(item.is_map() ? *item.find(step.type->name) : item);
+  again.marks = marks;
+  again.answer = step.answer;
+  return again;
 }
 
-Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchFile* bench) {
-  Step step{.position = item.position};
+Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchFile* bench,
+               const StepType* type) {
+  Step step{.position = item.position, .catalogue = &catalogue};
   const auto take_arguments = [&](const Node& given) {
     step.args = read_arguments(given, *step.type);
-    if (!step.type->metrics_for) return;
-    step.further_metrics = step.type->metrics_for(step.args, bench);
-    if (bench == nullptr) step.source = std::make_shared<const Node>(item);
+    if (step.type->metrics_for) step.further_metrics = step.type->metrics_for(step.args, bench);
+    if (type == nullptr) refuse_pending_names(step, given);
+    if (!step.type->metrics_for && !item.find("background") && find_pending(item) == nullptr) return;
+    // The condition is evaluated first and by itself.
+    Node source = item;
+    std::erase_if(source.children, [](const Node& entry) { return same_word(entry.key, "if"); });
+    step.source = std::make_shared<const Node>(std::move(source));
   };
   if (item.is_scalar()) {
     step.type = &type_named(catalogue, item.text, item.position);
     take_arguments(Node{.position = item.position});
     return step;
   }
-  const Node& named = naming_entry(catalogue, item);
-  step.type = &type_named(catalogue, named.key, named.key_position);
+  const Node& named = type != nullptr ? *item.find(type->name) : naming_entry(catalogue, item);
+  step.type = type != nullptr ? type : &type_named(catalogue, named.key, named.key_position);
 
   Node beside{.kind = Node::Kind::map, .position = item.position};
   for (const Node& entry : item.children) {
@@ -206,13 +244,19 @@ Step read_step(const Node& item, const Catalogue& catalogue, const bench::BenchF
     step.devices =
         mapped(step.args["device"].items(), [](const Value& name) { return lower_case(name.text()); });
   if (keys.has("background")) {
+    refuse_pending(keys["background"].node());
     read_background(keys["background"].node(), catalogue.background, bench, step);
-    if (bench == nullptr) step.source = std::make_shared<const Node>(item);
   }
   if (keys.has("label")) step.label = keys["label"].text();
+  read_flow(keys, step);
+  if (keys.has("id")) step.id = lower_case(trimmed(keys["id"].text()));
+  if (keys.has("id") && !is_plain_name(step.id))
+    keys["id"].fail(
+        fmt::format("{} cannot be an id. Use letters, digits and _, a letter first.", quote(step.id)));
   step.verifies = mapped(keys["verifies"].items(), &Value::text);
   step.repeat = read_repetition(keys["repeat"]);
   if (keys.has("expect")) step.limits = read_step_limits(keys["expect"], step, step.repeat.has_value());
+  if (const Node* code = item.find("expect_failure")) refuse_pending(*code);
   if (keys.has("expect_failure")) step.expected_failure = read_error_code(keys["expect_failure"], catalogue);
   read_attempts(keys, step);
   return step;

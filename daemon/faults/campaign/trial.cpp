@@ -84,6 +84,8 @@ Subject::Subject(const std::filesystem::path& file, const std::vector<std::strin
   name_ = loaded[0].name;
 
   for (const engine::Override& each : overrides) {
+    if (each.name.starts_with(engine::answer_prefix))
+      fail(errors::bad_usage, "--set {}: a campaign answers no prompts.", each.name);
     Node& parameter = *entry_of(*entry_of(document_, "params"), each.name);
     Node value = each.value;
     value.key = parameter.key;

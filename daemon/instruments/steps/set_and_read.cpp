@@ -65,7 +65,8 @@ StepType set_step() {
           [](StepContext& step) {
             auto& instrument = step.device<instruments::Instrument>();
             instrument.set(instrument.description().assignments(step.args()["to"]));
-          }};
+          },
+      .checks_pending = true};
 }
 
 StepType read_instrument_step() {

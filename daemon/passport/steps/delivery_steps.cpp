@@ -97,6 +97,7 @@ StepType gateway_step() {
           .required = {"mcu"},
           .required_for =
               [](const Value& args) { return args["end_system"].is("remote") ? "remote_end_system" : "mcu"; },
+          .facts = {"way"},
           .run = run_gateway,
           .wall_clock = true};
 }

@@ -132,6 +132,7 @@ StepType false_broker_step() {
                                        {"stranger", "expired", "wrong_name"})
                             .required(),
                         schema::boolean("check_certificate", "The countermeasure.").with_default("true")},
+          .facts = {"refusal"},
           .run = run_false_broker,
           .wall_clock = true};
 }

@@ -85,6 +85,7 @@ StepType reading_step(std::string name, std::string summary, const MemoryArea& a
                   args["equals"].fail("this is longer than `bytes`. Leave `bytes` out to read just as many.");
                 }
               },
+          .facts = {"bytes", "data"},
           .run = [area, read](StepContext& step) { run_read(step, area, read); }};
 }
 

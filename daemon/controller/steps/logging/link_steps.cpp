@@ -170,6 +170,7 @@ StepType attack_link_step() {
                     count_argument("How many attempts.")},
       .metrics = {{"refused", "", "1 for each attempt."}},
       .needs = {"mcu_session"},
+      .facts = {"answer"},
       .run = run_attack_link};
 }
 

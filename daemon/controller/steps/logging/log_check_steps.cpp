@@ -56,6 +56,7 @@ StepType verify_log_step() {
                       {"cut_off", "", "Records that end early, and logs without a closing block."},
                       {"unknown_key", "", "Records for which the end system has no key."}},
           .needs = {"log"},
+          .facts = {"findings"},
           .run = run_verify_log};
 }
 

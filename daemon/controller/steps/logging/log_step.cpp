@@ -189,6 +189,7 @@ StepType log_step() {
             passport_of(args["metadata"]);
             fixed_volts(args["cells"]);
           },
+      .facts = {"suite", "file"},
       .run = [](StepContext& step) { LogRun(step).run(); },
       .planned_seconds =
           [](const Value& args) { return (args["count"].number() - 1) * args["period"].number(); }};

@@ -106,6 +106,7 @@ StepType read_ntc_step() {
           .summary = "Asks the controller what its thermistor output shows, and gives it no new temperature.",
           .metrics = ntc_metrics(),
           .needs = {"mcu_session"},
+          .facts = {"state"},
           .run = [](StepContext& step) { record_ntc(step, 0, mcu_of(step).controller().read_ntc()); }};
 }
 

@@ -61,6 +61,7 @@ StepType mcu_session_step() {
   return {.name = "mcu_session",
           .summary = "Enrols the controller if it is new, and opens a mutually authenticated session.",
           .metrics = {{"boots", "", "How often the controller has started."}},
+          .facts = {"device", "unit", "authority", "enrolled", "entropy", "keys_outlast"},
           .run = run_mcu_session};
 }
 
@@ -80,6 +81,7 @@ StepType mcu_faults_step() {
           .summary = "Reads the controller's fault log over the serial line.",
           .metrics = {{"faults", "", "Its entries."}},
           .needs = {"mcu_session"},
+          .facts = {"faults"},
           .run = run_mcu_faults};
 }
 

@@ -90,6 +90,7 @@ StepType offvehicle_read_step() {
                   {"capacity", "mAh", "What each of the last 200 delivered."},
                   {"update_version", "", "Of the installed update; 0 for none."}},
       .required = {"reader"},
+      .facts = {"woken_from", "unit", "variant", "faults", "challenge", "log"},
       .run = run_offvehicle_read};
 }
 

@@ -49,6 +49,7 @@ StepType offvehicle_tag_step() {
           .arguments = {uid_argument()},
           .metrics = {{"blocks_written", "", "Only those that differ are."}},
           .needs = {"authenticate"},
+          .facts = {"configured_uid", "configured_blocks"},
           .run = run_offvehicle_tag};
 }
 

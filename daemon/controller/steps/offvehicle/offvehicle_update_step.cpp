@@ -79,6 +79,7 @@ StepType offvehicle_update_step() {
                   {"resumes", "", "How often the tag was lost and found again."}},
       .required = {"reader"},
       .check = [](const Value& args) { update_data(args); },
+      .facts = {"unit", "sha256"},
       .run = run_offvehicle_update};
 }
 

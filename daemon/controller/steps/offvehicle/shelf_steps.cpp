@@ -109,6 +109,7 @@ StepType shelf_current_step() {
                   {"estimated_yearly_drain", "mAh", "The same over a year."},
                   {"asleep", "%", "Of an idle minute, for the virtual controller only."}},
       .needs = {"offvehicle_read"},
+      .facts = {"basis"},
       .run = run_shelf_current};
 }
 

@@ -33,6 +33,7 @@ StepType assumption_step() {
           .arguments = {schema::choice("name", "Which one.", std::move(names)).required(), uid_argument()},
           .undoes = whole_sequence(),
           .required = {"reader"},
+          .facts = {"assumed", "found"},
           .run = run_assumption};
 }
 

@@ -87,6 +87,7 @@ StepType frame_step() {
                    .with_default("20 ms")},
           .needs = {"discover"},
           .check = check_frame,
+          .facts = {"request", "outcome", "reply", "meaning"},
           .run = run_frame};
 }
 

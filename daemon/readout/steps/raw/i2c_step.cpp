@@ -85,6 +85,7 @@ StepType i2c_step() {
           .required_for = [](const Value& args) { return args["bus"].is("wired") ? "wired" : "reader"; },
           .check = check_i2c,
           .check_on_bench = check_i2c_device,
+          .facts = {"data"},
           .run = run_i2c};
 }
 

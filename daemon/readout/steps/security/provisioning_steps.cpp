@@ -78,6 +78,7 @@ StepType write_signature_step() {
       .needs = {"discover"},
       .undoes = whole_sequence(),
       .check = [](const Value& args) { signing_key_of(args); },
+      .facts = {"uid", "old_signature", "signature"},
       .run = run_write_signature};
 }
 

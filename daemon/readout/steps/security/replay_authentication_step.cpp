@@ -60,6 +60,7 @@ StepType replay_authentication_step() {
           .arguments = {uid_argument()},
           .needs = {"authenticate"},
           .undoes = {"harvest", "init_tag", "init_sensor"},
+          .facts = {"recorded_replies"},
           .run = run_replay_authentication};
 }
 

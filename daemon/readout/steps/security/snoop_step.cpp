@@ -74,6 +74,7 @@ StepType snoop_step() {
                   {"recognised", "",
                    "How many showed the same UID of their own at every visit, and so can be tracked."}},
       .undoes = whole_sequence(),
+      .facts = {"recognised_uids"},
       .run = run_snoop};
 }
 

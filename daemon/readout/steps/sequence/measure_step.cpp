@@ -55,6 +55,7 @@ StepType measure_step(const sensors::Table& table) {
             "succeeded."}}),
       .needs = {"init_sensor"},
       .check = check_measure,
+      .facts = {"uids", "overlapped"},
       .run = [](StepContext& step) { Series(step).run(); },
       .planned_seconds = series_seconds};
 }

@@ -59,6 +59,7 @@ StepType discover_step() {
           .summary = "Turns the field on and finds every tag in it, by 16-slot anticollision.",
           .metrics = {{"tags", "", "How many tags answered."}},
           .required = {"reader"},
+          .facts = {"uids"},
           .run = run_discover};
 }
 
@@ -75,6 +76,7 @@ StepType authenticate_step() {
                    {"selected", "addressed"})
                    .with_default("selected")},
           .needs = {"discover"},
+          .facts = {"uid", "signature", "rejection", "key", "checks"},
           .run = on_each_tag("authenticate", authenticate_tag)};
 }
 
@@ -92,6 +94,7 @@ StepType harvest_step() {
                tags_argument()},
           .needs = {"authenticate"},
           .check = check_harvest,
+          .facts = {"supply", "blocks_written"},
           .run = on_each_tag("harvest", harvest_tag)};
 }
 
@@ -101,6 +104,7 @@ StepType init_tag_step() {
       .summary = "Confirms that the tag works as an I2C master, with SRAM and a sound clock and watchdog.",
       .arguments = {tags_argument()},
       .needs = {"harvest"},
+      .facts = {"i2c_clock_hz"},
       .run = on_each_tag("init_tag", [](StepContext& step, iso15693::Uid uid, const TagFact& fact) {
         const readout::MasterTag tag = session_of(step).init_tag(uid);
         fact("i2c_clock_hz", tag.i2c_timing().clock_hz());
@@ -126,6 +130,7 @@ StepType init_sensor_step(const sensors::Table& table) {
                                        {"read", "cached"})
                             .with_default("read")},
           .needs = {"init_tag"},
+          .facts = {"calibration"},
           .run = on_each_tag("init_sensor", init_sensor)};
 }
 

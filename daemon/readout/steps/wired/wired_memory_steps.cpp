@@ -103,6 +103,7 @@ StepType wired_read_step() {
           .metrics = transfer_metrics(),
           .required = {"wired"},
           .check = check_wired_read,
+          .facts = {"data"},
           .run = run_wired_read};
 }
 
@@ -117,6 +118,7 @@ StepType wired_write_step() {
           .metrics = transfer_metrics(),
           .required = {"wired"},
           .check = check_wired_data,
+          .facts = {"before"},
           .run = run_wired_write};
 }
 

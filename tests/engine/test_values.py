@@ -272,3 +272,30 @@ def test_an_instruments_units_are_checked_with_the_bench_file(lab):
     for line in warm % "5 V", warm.replace("+", "-") % "5 degC", "compute: {x: ref.temperature / 2}":
         run = study(line)
         assert run.status == 2 and ".yaml:3:" in run.output and not run.folder.exists()
+
+
+def test_a_sensor_against_a_reference_over_temperature(lab):
+    write(lab.folder / "_start.yaml", {"steps": START_UP})
+    run = lab.run("""
+steps:
+- sweep: {target: [-40 degC, 25 degC, 85 degC]}
+  on_failure: continue
+  steps:
+  - set: {device: chamber, to: {temperature: "${target}"}}
+  - read: {device: dmm, value: temperature}
+    id: reference
+    wait_until: {temperature: {min: "${target - 0.5 K}", max: "${target + 0.5 K}"}}
+    interval: 1 min
+    timeout: 3 h
+  - include: _start.yaml
+  - measure: {count: 20}
+    id: dut
+  - compute: {error: dut.temperature.mean - reference.temperature}
+    id: check
+    expect: {error: {min: -1 K, max: 1 K}}
+  - field_off
+- compute: {worst: worst(check.error), gain: "slope(dut.temperature.mean, target)"}
+""", bench=ROOT / "fixtures/virtual-lab.yaml")
+    assert run.status == 0, run.output
+    assert len(run.values("error")) == 3 and run.values("worst") == [max(run.values("error"), key=abs)]
+    assert run.values("gain") == [pytest.approx(1, abs=0.03)]

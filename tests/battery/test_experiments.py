@@ -22,6 +22,12 @@ def test_the_verdict_and_its_reason_reach_the_passport_page(lab):
     assert facts["reasons"][0] in page.read_text()
 
 
+def test_what_is_guessed_about_a_profile_is_a_warning(lab):
+    profile = lab.file("load.csv", "time_s,current_a,voltage_v\n0,1,4\n10,3,\n20,0,4\n30,0,4\n")
+    results = lab.run(["pack", {"drive": {"profile": str(profile), "for": "20 s", "path": "direct"}}])
+    assert any("load.csv" in warning for warning in results.step("drive")["warnings"])
+
+
 def test_a_profile_drives_the_pack_and_a_cold_one_is_not_called_tampered(lab):
     profile = lab.file("load.csv", "time_s,current_a,voltage_v,temperature_c\n0,1,4,25\n10,3,3.9,25\n20,0,4,25\n")
     run = lab.run([{"pack": {"ambient": "-10 degC"}},

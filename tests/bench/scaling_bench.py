@@ -26,6 +26,12 @@ def tags(count):
                       {"measure": {"count": 1000}}]}
 
 
+def forgeries(count):
+    forge = {"forge": {"kind": "bias", "channel": "current", "by": "1 mA"}}
+    drive = {"drive": {"load": [{"current": "10 mA", "for": "2 s"}], "path": "direct"}}
+    return ["pack", {"repeat": count, "steps": [forge, drive]}]
+
+
 def cost(lab, scenario):
     """The median CPU time of a few runs, and the last one's folder."""
     arguments, out = lab.arguments(scenario)
@@ -36,7 +42,7 @@ def measure(lab):
     for name, scenario, count in (("samples", samples, 100_000),
                                   ("points of a block's sweep", step_points, 1000),
                                   ("points of a scenario's sweep", scenario_points, 200), ("tags", tags, 2),
-                                  ("tags", tags, 10)):
+                                  ("tags", tags, 10), ("forgeries", forgeries, 800)):
         (few, _), (many, out) = cost(lab, scenario(count)), cost(lab, scenario(10 * count))
         yield Figure(f"{count:,} to {10 * count:,} {name}, CPU time", many / few, "x", at_most=12)
         yield Figure(f"{10 * count:,} {name}, report.html", (out / "report.html").stat().st_size / 1000, "kB",

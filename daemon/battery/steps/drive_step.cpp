@@ -10,7 +10,8 @@
 namespace cellbench::steps {
 namespace {
 
-battery::Load load_of(const Value& args) {
+/// A running step is warned of what the reader had to guess about a profile.
+battery::Load load_of(const Value& args, StepContext* step = nullptr) {
   if (args.has("load") == args.has("profile")) args.fail("give the current with either `load` or `profile`.");
   battery::Load load;
   for (const Value& segment : args["load"].items())
@@ -21,6 +22,11 @@ battery::Load load_of(const Value& args) {
       load.append(row->current, next->time - row->time);
     }
     if (load.duration() == 0) args["profile"].fail("a profile needs rows at two times or more.");
+    for (const std::string& note : reader.take_notes()) {
+      // A profile gives only its currents, so its temperatures do not matter.
+      if (step != nullptr && note.find("--temperature") == std::string::npos)
+        step->warn(fmt::format("{}: {}", args["profile"].text(), note));
+    }
   }
   return load;
 }
@@ -42,7 +48,7 @@ class Drive {
 
   void run() {
     const Value& args = step_.args();
-    const battery::Load load = load_of(args);
+    const battery::Load load = load_of(args, &step_);
     const double seconds = args.has("for") ? args["for"].number() : load.duration();
     const auto ticks = static_cast<std::uint64_t>(std::ceil(seconds / period_));
     const bus::Clock& clock = step_.bench().clock();

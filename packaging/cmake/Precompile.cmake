@@ -24,10 +24,12 @@ function(cellbench_share_headers name)
   file(CONFIGURE OUTPUT ${name}.cpp CONTENT "")
   add_library(${name} OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/${name}.cpp)
   target_link_libraries(${name} PRIVATE fmt::fmt Threads::Threads)
-  target_compile_options(${name} PRIVATE -O0 "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
+  target_compile_options(${name} PRIVATE -O0 -pthread "$<$<CXX_COMPILER_ID:Clang>:SHELL:-Xclang -fno-pch-timestamp>")
   target_precompile_headers(${name} PRIVATE ${arg_HEADERS})
   foreach(target ${arg_TARGETS})
     target_precompile_headers(${target} REUSE_FROM ${name})
+    # Some libraries ask for this option, and a header fits only the files that agree with it on that.
+    target_compile_options(${target} PRIVATE -pthread)
     # A file with options of its own would not fit the header.
     get_target_property(sources ${target} SOURCES)
     foreach(source ${sources})

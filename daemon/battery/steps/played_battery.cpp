@@ -13,7 +13,9 @@ void shorten_attackers(std::vector<battery::Attacker>& attackers, double now) {
   if (attackers.size() <= unmerged_max) return;
   auto kept = attackers.begin();
   for (auto next = kept + 1; next != attackers.end(); ++next) {
-    if (!kept->absorb(*next) && ++kept != next) *kept = std::move(*next);
+    if (kept->absorb(*next)) continue;
+    ++kept;
+    if (kept != next) *kept = std::move(*next);
   }
   attackers.erase(kept + 1, attackers.end());
 }

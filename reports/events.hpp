@@ -31,6 +31,7 @@ struct RunInfo {
   std::string version;  ///< Left empty, the recorder fills in this program's.
   std::string started;  ///< Left empty, the recorder fills in the present time.
   KeyValues bench;      ///< The bench's identity: name, adapter, serial number and so on.
+  KeyValues meta;       ///< What the user says about the run. Left empty, it is that of `Recorder::set_meta`.
 };
 
 struct ScenarioInfo {
@@ -40,6 +41,7 @@ struct ScenarioInfo {
   KeyValues sweep;          ///< The values that tell this point of a sweep from the others.
   std::string skip_reason;  ///< Not empty: the scenario is skipped.
   std::vector<std::string> tags;
+  std::string description;
 };
 
 /// Bounds, inclusive and in the metric's own unit. Every step also has the metrics `duration` (ms),
@@ -92,7 +94,7 @@ struct MetricTraits {
   /// A title. In report.html, a step's metrics of one title and unit share a chart.
   std::string chart;
   /// No line: an upright mark on the step's charts wherever the value is not 0, as for an alarm. With a
-  /// `chart`, only on that one.
+  /// `chart`, only on that one. The fact NAME_names may list a name for each mark.
   bool marker = false;
 };
 

@@ -93,7 +93,7 @@ void replay_event(const Json& event, Judge& judge) {
   const std::string kind = text_in(event, "event");
   if (kind == "run") {
     judge.begin_run({source_in(event), event.get<std::uint64_t>("seed"), text_in(event, "version"),
-                     text_in(event, "started"), pairs_in(event, "bench")});
+                     text_in(event, "started"), pairs_in(event, "bench"), pairs_in(event, "meta")});
   } else if (kind == "bench") {
     judge.describe_bench(text_in(event, "key"), text_in(event, "value"));
   } else if (kind == "source") {
@@ -103,7 +103,7 @@ void replay_event(const Json& event, Judge& judge) {
   } else if (kind == "scenario") {
     judge.begin_scenario({text_in(event, "name"), text_in(event, "file"), pairs_in(event, "parameters"),
                           pairs_in(event, "sweep"), text_in(event, "skip_reason"),
-                          event.get("tags", std::vector<std::string>())});
+                          event.get("tags", std::vector<std::string>()), text_in(event, "description")});
   } else if (kind == "step") {
     judge.begin_step(step_in(event));
   } else if (kind == "metric") {

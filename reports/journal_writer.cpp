@@ -53,7 +53,7 @@ void JournalWriter::begin_run(const RunInfo& info) {
   JsonWriter json;
   json.begin_object().add("cellbench_journal", journal::format_version).add("event", "run");
   json.add("source", to_string(info.source)).add("seed", info.seed).add("version", info.version);
-  json.add("started", info.started).add_if_set("bench", info.bench);
+  json.add("started", info.started).add_if_set("bench", info.bench).add_if_set("meta", info.meta);
   write_event(json);
 }
 
@@ -69,7 +69,7 @@ void JournalWriter::begin_scenario(const ScenarioInfo& info) {
   JsonWriter json = event_named("scenario");
   json.add("name", info.name).add_if_set("file", info.file).add_if_set("parameters", info.parameters);
   json.add_if_set("sweep", info.sweep).add_if_set("skip_reason", info.skip_reason);
-  json.add_if_set("tags", info.tags);
+  json.add_if_set("tags", info.tags).add_if_set("description", info.description);
   write_event(json);
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "reports/text.hpp"
+#include "reports/wording.hpp"
 
 namespace cellbench::reports {
 namespace {
@@ -26,7 +27,11 @@ std::string name_with_sweep(const std::string& name, const KeyValues& sweep) {
 std::optional<Failure> missed_limits(const StepResult& step) {
   std::string message;
   for (const LimitResult& limit : step.limits) {
-    if (!limit.passed) message.append(message.empty() ? "" : "\n").append(limit.message);
+    if (limit.passed) continue;
+    message.append(message.empty() ? "" : "\n").append(limit.message);
+    // TagJudge names every tag that has a sample out of bounds.
+    if (limit.limit.statistic.empty() && !limit.origin.tag.empty()) continue;
+    if (const std::string origin = describe(limit.origin); !origin.empty()) message += "; from " + origin;
   }
   if (message.empty()) return std::nullopt;
   return failure_with(errors::limit_missed, message);
@@ -133,6 +138,7 @@ MetricId Judge::declare_metric(const std::string& name, const std::string& unit,
   if (const MetricResult* known = step().metric(name)) return static_cast<MetricId>(known - metrics.data());
   metrics.push_back({.name = name, .unit = unit, .traits = traits});
   values_.emplace_back();
+  origin_values_.emplace_back();
   return static_cast<MetricId>(metrics.size() - 1);
 }
 
@@ -149,6 +155,7 @@ void Judge::add_sample(const Sample& sample) {
   MetricResult& metric = open.metrics[sample.metric];
   if (std::isfinite(sample.value)) {
     values_[sample.metric].add(sample.value);
+    origin_values_[sample.metric].add(sample.origin, sample.value);
   } else {
     ++metric.invalid;
   }
@@ -192,7 +199,10 @@ void Judge::progress(std::uint64_t done, std::uint64_t total) {
 
 LimitResult Judge::check(const Limit& limit) {
   if (const MetricResult* metric = step().metric(limit.metric)) {
-    return check_limit(limit, *metric, values_[static_cast<std::size_t>(metric - step().metrics.data())]);
+    const auto index = static_cast<std::size_t>(metric - step().metrics.data());
+    LimitResult result = check_limit(limit, *metric, values_[index]);
+    result.origin = origin_values_[index].origin_of(result, run_.origins);
+    return result;
   }
   MetricResult metric{.name = limit.metric};
   Distribution values;
@@ -262,12 +272,14 @@ void Judge::close_step() {
     MetricResult& metric = open.metrics[i];
     metric.summary = values_[i].summary();
     metric.histogram = values_[i].histogram();
+    metric.by_tag = origin_values_[i].by_tag(run_.origins);
     open.untrusted = open.untrusted || metric.untrusted > 0;
     open.unverified = open.unverified || metric.unverified > 0;
   }
   for (const LimitResult& limit : open.limits) open.marginal = open.marginal || limit.marginal;
   values_.clear();
   tags_.close_step(run_.origins, open, scenario());
+  origin_values_.clear();
   count_step();
   phase_ = Phase::scenario;
   for (Observer* observer : observers_) observer->step_ended(scenario(), open);
@@ -310,7 +322,7 @@ void Judge::close_scenario(bool aborted) {
   drop_unkept_step();
   phase_ = Phase::run;
   for (Observer* observer : observers_) observer->scenario_ended(open);
-  keeper_.trim(open);
+  keeper_.trim(run_);
 }
 
 void Judge::end_run(const RunOutcome& outcome) {

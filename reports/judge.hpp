@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "reports/origin_values.hpp"
 #include "reports/results.hpp"
 #include "reports/statistics.hpp"
 #include "reports/step_keeper.hpp"
@@ -77,6 +78,7 @@ class Judge {
   bool scenario_used_source_ = false;
   std::vector<Distribution> values_;  ///< Of the open step's metrics.
   TagJudge tags_;
+  std::vector<OriginValues> origin_values_;
   Duration last_sample_time_{};
   int worst_blame_ = 0;
 };

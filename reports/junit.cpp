@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "hil_adapters/base/host_time.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/budget.hpp"
 #include "reports/published.hpp"
 #include "reports/spool.hpp"
@@ -70,6 +71,9 @@ std::string junit_outcome(const JunitCase& test) {
 std::string junit_measurements(const StepResult& step) {
   std::string text;
   const auto line = [&](std::string_view words) { text.append(words).append("\n"); };
+  if (!step.info.verifies.empty()) line("verifies: " + list_text(step.info.verifies, std::identity()));
+  if (!step.info.arguments.empty())
+    line("arguments: " + shortened(describe(step.info.arguments), junit_text_bytes_max / 16));
   if (step.untrusted) line(untrusted_notice);
   if (step.unverified) line(unverified_notice);
   if (step.finished && step.verdict != Verdict::skipped) {
@@ -217,7 +221,7 @@ class JunitReport final : public ReportWriter {
                           .skip_reason = reason.empty() ? "no step ran" : reason,
                           .output = preface(*run_, scenario.source)});
     }
-    end_suite(*run_, scenario.id, scenario.source, scenario.untrusted);
+    end_suite(*run_, scenario.id, scenario.source, scenario.untrusted, scenario.info.description);
   }
 
   void finish(const RunResult& run) override {
@@ -240,7 +244,9 @@ class JunitReport final : public ReportWriter {
 
  private:
   static std::string preface(const RunResult& run, Source source) {
-    return fmt::format("source: {}. {}\n", to_string(source), source_notice(source, run.simulated_time));
+    // GitLab shows no properties, so each case repeats the run's meta.
+    return fmt::format("source: {}. {}\n{}", to_string(source), source_notice(source, run.simulated_time),
+                       run.info.meta.empty() ? "" : "meta: " + describe(run.info.meta) + '\n');
   }
 
   void add_rest(const RunResult& run, Source source) {
@@ -250,11 +256,14 @@ class JunitReport final : public ReportWriter {
     document_.add_case(std::exchange(rest_, {}).test);
   }
 
-  void end_suite(const RunResult& run, const std::string& name, Source source, bool untrusted) {
-    document_.end_suite(name, run.info.started,
-                        {{"source", std::string(to_string(source))},
+  void end_suite(const RunResult& run, const std::string& name, Source source, bool untrusted,
+                 const std::string& description = "") {
+    KeyValues properties{{"source", std::string(to_string(source))},
                          {"seed", std::to_string(run.info.seed)},
-                         {"untrusted", untrusted ? "true" : "false"}});
+                         {"untrusted", untrusted ? "true" : "false"}};
+    if (!description.empty()) properties.emplace_back("description", junit_name(description));
+    for (const auto& [key, value] : run.info.meta) properties.emplace_back("meta." + key, value);
+    document_.end_suite(name, run.info.started, properties);
   }
 
   JunitDocument document_;

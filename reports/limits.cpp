@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "reports/text.hpp"
+#include "reports/wording.hpp"
 
 namespace cellbench::reports {
 namespace {
@@ -11,23 +12,6 @@ namespace {
 double headroom(double value, std::optional<double> min, std::optional<double> max) {
   constexpr double endless = std::numeric_limits<double>::infinity();
   return std::min(min ? value - *min : endless, max ? *max - value : endless);
-}
-
-std::string bounds_text(std::optional<double> min, std::optional<double> max, std::string_view unit) {
-  if (min && max) return with_unit(rounded(*min) + " to " + rounded(*max), unit);
-  if (min) return with_unit("at least " + rounded(*min), unit);
-  return max ? with_unit("at most " + rounded(*max), unit) : "any value";
-}
-
-/// A value that rounds to the bound it misses is shown in full.
-std::string observed_text(const LimitResult& result) {
-  std::string text = rounded(*result.observed);
-  const auto hides = [&](std::optional<double> bound) { return bound && rounded(*bound) == text; };
-  if (!result.passed && (hides(result.limit.min) || hides(result.limit.max))) {
-    text.clear();
-    append_number(text, *result.observed);
-  }
-  return with_unit(text, result.unit);
 }
 
 std::string finding(const LimitResult& result, Distribution& values) {
@@ -41,6 +25,27 @@ std::string finding(const LimitResult& result, Distribution& values) {
 }
 
 }  // namespace
+
+std::string bounds_text(std::optional<double> min, std::optional<double> max, std::string_view unit) {
+  if (min && max) return with_unit(rounded(*min) + " to " + rounded(*max), unit);
+  if (min) return with_unit("at least " + rounded(*min), unit);
+  return max ? with_unit("at most " + rounded(*max), unit) : "any value";
+}
+
+std::string observed_text(const LimitResult& result) {
+  std::string text = rounded(*result.observed);
+  const auto hides = [&](std::optional<double> bound) { return bound && rounded(*bound) == text; };
+  if (!result.passed && (hides(result.limit.min) || hides(result.limit.max))) {
+    text.clear();
+    append_number(text, *result.observed);
+  }
+  return with_unit(text, result.unit);
+}
+
+std::optional<double> LimitResult::margin() const {
+  if (!observed || (!limit.min && !limit.max)) return std::nullopt;
+  return headroom(*observed, limit.min, limit.max);
+}
 
 LimitResult check_limit(const Limit& limit, const MetricResult& metric, Distribution& values) {
   LimitResult result{.limit = limit, .unit = limit.statistic == "n" ? "" : metric.unit};

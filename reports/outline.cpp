@@ -55,6 +55,32 @@ std::vector<Row> folded_rows(const std::vector<const ScenarioResult*>& points) {
   return rows;
 }
 
+bool is_about_timing(const ScenarioResult& scenario, const RunResult& run) {
+  const std::vector<std::string>& tags = scenario.info.tags;
+  if (find_item(tags, "timing") != nullptr || find_item(tags, "throughput") != nullptr) return true;
+  return std::ranges::any_of(run.checks, [&](const Check& check) {
+    return check.limit && (check.limit->unit == "ms" || check.limit->unit == "us") &&
+           run.scenarios[check.scenario].is_like(scenario);
+  });
+}
+
+std::vector<TagResult> tags_of(const std::vector<const ScenarioResult*>& points) {
+  std::vector<TagResult> tags;
+  for (const ScenarioResult* point : points) {
+    for (const TagResult& tag : point->tag_verdicts) {
+      TagResult* known =
+          find_where(tags, [&](const TagResult& each) { return is_same_tag(each.origin, tag.origin); });
+      if (known == nullptr) {
+        tags.push_back(tag);
+      } else if (tag.verdict > known->verdict) {
+        *known = tag;
+      }
+    }
+  }
+  if (tags.size() < 2) tags.clear();
+  return tags;
+}
+
 Section section_of(std::vector<const ScenarioResult*> points, std::vector<Row> rows, const RunResult& run) {
   Tally verdicts;
   for (const ScenarioResult* point : points) verdicts.add(point->verdict);
@@ -67,6 +93,8 @@ Section section_of(std::vector<const ScenarioResult*> points, std::vector<Row> r
                   .scenarios = std::move(points),
                   .verdict = verdicts.worst(),
                   .rows = std::move(rows)};
+  section.is_about_timing = is_about_timing(first, run);
+  section.tags = tags_of(section.scenarios);
   for (Row& row : section.rows) {
     section.budget += row.budget;
     if (run.mixes_sources() && row.verdict != Verdict::skipped)
@@ -127,7 +155,35 @@ void put_each_code_first(std::vector<Note>& failures) {
   failures = std::move(firsts);
 }
 
+/// Many warnings that differ only in their numbers become the first of them.
+void fold_alike(std::vector<Note>& warnings) {
+  constexpr std::size_t unfolded_max = 5;
+  if (warnings.size() <= unfolded_max) return;
+  std::map<std::string, std::size_t> places;
+  std::vector<Note> folded;
+  for (Note& note : warnings) {
+    std::string words = note.message;
+    std::erase_if(words, [](char c) { return (c >= '0' && c <= '9') || c == '.' || c == '-'; });
+    const auto [place, is_new] = places.try_emplace(std::move(words), folded.size());
+    if (is_new) {
+      folded.push_back(std::move(note));
+    } else {
+      ++folded[place->second].count;
+    }
+  }
+  for (Note& note : folded) {
+    if (note.count > 1) note.place += fmt::format(", and {} more like it", note.count - 1);
+  }
+  warnings = std::move(folded);
+}
+
 }  // namespace
+
+std::uint64_t covered_by(const std::vector<Note>& notes, std::size_t shown) {
+  std::uint64_t count = 0;
+  for (std::size_t i = 0; i < std::min(shown, notes.size()); ++i) count += notes[i].count;
+  return count;
+}
 
 Outline::Outline(const RunResult& run)
     : sections(sections_of(run)),
@@ -139,11 +195,13 @@ Outline::Outline(const RunResult& run)
   Tally skipped_scenarios;
   for (const ScenarioResult& scenario : run.scenarios) {
     collect_notes(scenario, *this);
+    if (!scenario.info.description.empty()) described.push_back(&scenario.info);
     if (scenario.verdict == Verdict::skipped) skipped_scenarios.add(Verdict::skipped);
   }
   if (run.error) failures.push_back(failure_note("run", *run.error));
   if (failures.size() > listed_notes_max) put_each_code_first(failures);
   for (const std::string& warning : run.warnings) warnings.push_back({"run", warning});
+  fold_alike(warnings);
   for (const Section& section : sections) budget += section.budget;
   if (tally.empty()) tally = "no step ran";
   if (const std::string skipped = skipped_scenarios.describe("scenario"); !skipped.empty())
@@ -153,18 +211,36 @@ Outline::Outline(const RunResult& run)
   if (run.untrusted) notices.push_back(untrusted_notice);
 }
 
-std::vector<std::string> describe_metrics(const Row& row) {
-  if (const StepResult* step = row.only())
-    return mapped(step->metrics, [](const MetricResult& metric) { return describe(metric); });
+std::vector<std::string> describe_metrics(const Row& row, MetricKinds kinds) {
   std::vector<std::string> lines;
-  for (const auto& [name, range] : row.medians) {
-    const std::string low = rounded(range.low);
-    const std::string high = rounded(range.high);
-    lines.push_back(fmt::format("{}: medians {}{}", name,
-                                with_unit(low == high ? low : fmt::format("{} to {}", low, high), range.unit),
-                                wall_clock_mark(range.wall_clock)));
+  const auto add = [&](const auto& metrics) {
+    for (const auto& metric : metrics) {
+      if (kinds == MetricKinds::all || metric.unit.empty() == (kinds == MetricKinds::counts))
+        lines.push_back(describe(metric));
+    }
+  };
+  if (const StepResult* step = row.only()) {
+    add(step->metrics);
+  } else {
+    add(row.metrics);
   }
   return lines;
+}
+
+std::string describe_arguments(const Row& row) {
+  return list_text(row.arguments, [](const ArgumentRange& argument) {
+    return fmt::format("{} = {}{}{}", argument.name, argument.first, argument.other.empty() ? "" : " … ",
+                       argument.other);
+  });
+}
+
+std::string describe_expected(const Row& row) {
+  if (row.expected_failures == 0) return "";
+  return row.count == 1 ? "failed as expected" : fmt::format("{} failed as expected", row.expected_failures);
+}
+
+bool is_for_reports(const Fact& fact) {
+  return fact.name.starts_with(published_fact) || fact.name.ends_with("_names");
 }
 
 }  // namespace cellbench::reports

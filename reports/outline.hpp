@@ -27,6 +27,10 @@ struct Section {
   Verdict verdict = Verdict::skipped;
   std::vector<Row> rows;
   TimeBudget budget;
+  /// It is tagged `timing` or `throughput`, or limits a short time. Reports then unfold the radio's budget.
+  bool is_about_timing = false;
+  /// Each tag has its worst verdict. Empty unless there are several tags.
+  std::vector<TagResult> tags;
 };
 
 /// Every report has room for this many notes of a kind.
@@ -36,16 +40,21 @@ struct Note {
   std::string place;
   std::string message;
   const StepResult* step = nullptr;
-  std::string_view code;  ///< A failure's.
+  std::string_view code;    ///< A failure's.
+  std::uint64_t count = 1;  ///< It also stands for the warnings that differ from it only in their numbers.
 };
+
+/// How many failures or warnings the first `shown` notes stand for.
+std::uint64_t covered_by(const std::vector<Note>& notes, std::size_t shown);
 
 /// Points into the run, which must outlive it. Its text is not yet escaped for any format.
 struct Outline {
   explicit Outline(const RunResult& run);
 
   std::vector<Section> sections;
-  std::vector<Note> failures;  ///< Of a long list, the first with each code come first.
-  std::vector<Note> warnings;  ///< With the marginal limits.
+  std::vector<const ScenarioInfo*> described;  ///< The scenarios with a description, one for each sweep.
+  std::vector<Note> failures;                  ///< Of a long list, the first with each code come first.
+  std::vector<Note> warnings;                  ///< With the marginal limits.
   /// These count the steps too that the results have not kept, and which the two lists therefore lack.
   std::uint64_t failure_count = 0;
   std::uint64_t warning_count = 0;
@@ -57,11 +66,19 @@ struct Outline {
 
 /// Names a file that has all `count` notes of a list.
 inline std::string_view file_with_all(const std::vector<Note>& notes, std::uint64_t count) {
-  if (notes.size() == count) return "report.json";
+  if (covered_by(notes, notes.size()) == count) return "report.json";
   return notes.empty() || notes.front().code.empty() ? "journal.jsonl" : "steps.csv";
 }
 
+/// Readings are the metrics with a unit, and counts those without.
+enum class MetricKinds { all, readings, counts };
 /// A line for each metric: a lone step's statistics, or the range of several steps' medians.
-std::vector<std::string> describe_metrics(const Row& row);
+std::vector<std::string> describe_metrics(const Row& row, MetricKinds kinds = MetricKinds::all);
+/// "count = 20, distance = 2 cm … 10 cm".
+std::string describe_arguments(const Row& row);
+/// "failed as expected", or how many of the row's steps did. Empty if none did.
+std::string describe_expected(const Row& row);
+/// Whether the fact only serves the reports, as the keys of published figures do.
+bool is_for_reports(const Fact& fact);
 
 }  // namespace cellbench::reports

@@ -169,7 +169,7 @@ std::string_view source_notice(Source source, bool simulated_time) {
       return "Times were measured on this bench.";
     case Source::virtual_bench:
       if (!simulated_time) return "Figures are a model's, which ran in real time, not measurements.";
-      return "Times are a model's, not measurements, and leave out the host's computing.";
+      return "Figures are a model's, not measurements, and times leave out the host's computing.";
     case Source::emulated:
       return "Times come from a model behind an emulated USB device, not from hardware.";
     case Source::replay:

@@ -19,6 +19,7 @@ void Recorder::check_journal() {
 void Recorder::begin_run(RunInfo info) {
   if (info.version.empty()) info.version = version();
   if (info.started.empty()) info.started = date_text(wall_ms());
+  if (info.meta.empty()) info.meta = meta_;
   judge_.begin_run(info);
   if (journal_) journal_->begin_run(info);
   sync();

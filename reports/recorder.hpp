@@ -30,6 +30,8 @@ class Recorder {
   void add_observer(Observer& observer) { judge_.add_observer(observer); }
   void remove_observer(Observer& observer) { judge_.remove_observer(observer); }
 
+  /// It counts only before the run begins.
+  void set_meta(KeyValues meta) { meta_ = std::move(meta); }
   void begin_run(RunInfo info);
   /// Adds to the bench's identity, or replaces the value of `key`. At any time during the run.
   void describe_bench(const std::string& key, const std::string& value);
@@ -80,6 +82,7 @@ class Recorder {
   /// The judge sees each event first, so that one it refuses never reaches the journal.
   Judge judge_;
   std::filesystem::path folder_;
+  KeyValues meta_;
   std::optional<JournalWriter> journal_;
   std::map<std::string, std::string> tag_names_;
   std::map<std::pair<std::string, std::string>, OriginId> origins_{{{"", ""}, 0}};

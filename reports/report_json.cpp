@@ -44,13 +44,28 @@ void report_tags(JsonWriter& json, const std::vector<TagResult>& tags) {
   json.end();
 }
 
+JsonWriter& report_origin(JsonWriter& json, const Origin& origin) {
+  return json.add_if_set("device", origin.device)
+      .add_if_set("tag", origin.tag)
+      .add_if_set("tag_name", origin.tag_name);
+}
+
 void report_metric(JsonWriter& json, const MetricResult& metric) {
   const Summary& summary = metric.summary;
   json.begin_object(metric.name).add("unit", metric.unit).add("n", summary.n).add("min", summary.min);
   json.add("median", summary.median).add("mean", summary.mean).add("p95", summary.p95);
   json.add("p99", summary.p99).add("max", summary.max).add("stddev", summary.stddev);
   json.add("unverified", metric.unverified).add("untrusted", metric.untrusted).add("invalid", metric.invalid);
-  json.add("wall_clock", metric.traits.wall_clock).add("better", to_string(direction(metric))).end();
+  json.add("wall_clock", metric.traits.wall_clock).add("better", to_string(direction(metric)));
+  if (!metric.by_tag.empty()) {
+    json.begin_array("by_tag");
+    for (const OriginSummary& tag : metric.by_tag) {
+      report_origin(json.begin_object(), tag.origin).add("n", tag.n).add("min", tag.min);
+      json.add("mean", tag.mean).add("max", tag.max).end();
+    }
+    json.end();
+  }
+  json.end();
 }
 
 void report_limit(JsonWriter& json, const LimitResult& result) {
@@ -60,7 +75,21 @@ void report_limit(JsonWriter& json, const LimitResult& result) {
   json.add("min", limit.min).add("max", limit.max).add_if_set("marginal_min", limit.marginal_min);
   json.add_if_set("marginal_max", limit.marginal_max).add("observed", result.observed);
   json.add("verdict", result.passed ? "pass" : "fail").add("marginal", result.marginal);
-  json.add("message", result.message).end();
+  report_origin(json, result.origin).add("margin", result.margin()).add("message", result.message).end();
+}
+
+void report_checks(JsonWriter& json, const RunResult& run) {
+  json.begin_array("checks");
+  for (const Check& check : run.checks) {
+    json.begin_object().add("scenario", run.scenarios[check.scenario].info.name).add("step", check.step);
+    json.add_if_set("requirement", check.requirement).add("verdict", to_string(check.verdict()));
+    report_counts(json, check.tally);
+    json.add_if_set("expected_failure", check.expected_failure).add_if_set("point", check.point);
+    if (check.limit) report_limit(json.key("limit"), *check.limit);
+    report_failure(json, "failure", check.failure);
+    json.add_if_set("findings", check.findings).end();
+  }
+  json.end().add_if_set("checks_left_out", !run.has_all_checks);
 }
 
 /// What the journal never learnt is null, not 0.
@@ -116,7 +145,10 @@ void report_step(JsonWriter& json, const StepResult& step) {
 
 void report_scenario_head(JsonWriter& json, const ScenarioResult& scenario) {
   const ScenarioInfo& info = scenario.info;
-  json.add("name", info.name).add("id", scenario.id).add("file", info.file);
+  json.add("name", info.name)
+      .add("id", scenario.id)
+      .add("file", info.file)
+      .add_if_set("description", info.description);
   json.add("verdict", to_string(scenario.verdict));
   report_failure(json, "error", scenario.error);
   report_tags(json, scenario.tag_verdicts);
@@ -135,8 +167,9 @@ void report_run_head(JsonWriter& json, const RunResult& run) {
   json.add("untrusted", run.untrusted).add("finished", run.finished).add("version", run.info.version);
   json.add("started", run.info.started);
   json.add("wall_ms", run.finished ? std::optional(to_ms(run.outcome.wall_time)) : std::nullopt);
-  json.add_object("bench", run.info.bench).add("warnings", run.warnings);
+  json.add_object("bench", run.info.bench).add_object("meta", run.info.meta).add("warnings", run.warnings);
   report_counts(json, run.tally);
+  report_checks(json, run);
 }
 
 /// Gives a writer that stands where a scenario begins.

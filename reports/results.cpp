@@ -5,8 +5,53 @@
 #include <numeric>
 
 #include "hil_adapters/base/ranges.hpp"
+#include "reports/published.hpp"
+#include "reports/text.hpp"
 
 namespace cellbench::reports {
+namespace {
+
+/// A group holds no more metrics or arguments than this, and no more of an argument's text.
+constexpr std::size_t group_items_max = 200;
+constexpr std::size_t group_argument_bytes_max = 300;
+
+void add_metric(std::vector<MetricRange>& ranges, const MetricResult& metric) {
+  const Summary& summary = metric.summary;
+  MetricRange* range = find_item(ranges, metric.name, &MetricRange::name);
+  if (range == nullptr) {
+    if (ranges.size() == group_items_max) return;
+    range = &ranges.emplace_back(
+        MetricRange{metric.name, metric.unit, metric.traits.wall_clock, summary.median, summary.median});
+  }
+  range->low = std::min(range->low, summary.median);
+  range->high = std::max(range->high, summary.median);
+  range->all.merge(summary.n, summary.min, summary.mean, summary.max);
+  for (const OriginSummary& tag : metric.by_tag) {
+    OriginSummary* known = find_where(
+        range->by_tag, [&](const OriginSummary& each) { return is_same_tag(each.origin, tag.origin); });
+    if (known == nullptr) known = &range->by_tag.emplace_back(OriginSummary{tag.origin});
+    known->merge(tag.n, tag.min, tag.mean, tag.max);
+  }
+}
+
+void add_argument(std::vector<ArgumentRange>& ranges, const std::string& name, const std::string& value) {
+  std::string text = shortened(value, group_argument_bytes_max);
+  if (ArgumentRange* range = find_item(ranges, name, &ArgumentRange::name)) {
+    if (text != range->first) range->other = std::move(text);
+  } else if (ranges.size() < group_items_max) {
+    ranges.push_back({name, std::move(text)});
+  }
+}
+
+}  // namespace
+
+void OriginSummary::merge(std::uint64_t count, double least, double average, double greatest) {
+  min = n == 0 ? least : std::min(min, least);
+  max = n == 0 ? greatest : std::max(max, greatest);
+  n += count;
+  const double share = static_cast<double>(count) / static_cast<double>(n);
+  mean = std::clamp(mean * (1 - share) + average * share, min, max);
+}
 
 std::string_view to_string(Verdict verdict) {
   constexpr std::array<std::string_view, 5> names{"skipped", "pass", "fail", "error", "aborted"};
@@ -44,7 +89,13 @@ void StepGroup::add(const StepResult& step) {
     verdict = step.verdict;
     source = step.source;
     skip_reason = step.outcome.skip_reason;
+    references = references_of(step);
+  } else if (!references.empty()) {
+    const std::vector<Reference> own = references_of(step);
+    std::erase_if(references, [&](const Reference& each) { return find_item(own, each) == nullptr; });
   }
+  for (const auto& [name, value] : step.info.arguments) add_argument(arguments, name, value);
+  expected_failures += step.expected ? 1 : 0;
   budget += budget_of(step);
   wall_clock = wall_clock || step.outcome.wall_clock;
   untrusted = untrusted || step.untrusted;
@@ -54,12 +105,7 @@ void StepGroup::add(const StepResult& step) {
     if (metric.summary.n == 0) continue;
     if (metric.name == "sample_time" || metric.name == "transfer_time" || metric.name == "repeat_time")
       most = std::max(most, metric.summary.n);
-    const double median = metric.summary.median;
-    MedianRange& range =
-        medians.try_emplace(metric.name, MedianRange{median, median, metric.unit, metric.traits.wall_clock})
-            .first->second;
-    range.low = std::min(range.low, median);
-    range.high = std::max(range.high, median);
+    add_metric(metrics, metric);
   }
   passes += most;
 }

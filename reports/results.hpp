@@ -4,7 +4,6 @@
 #include <array>
 #include <cstdint>
 #include <deque>
-#include <map>
 #include <optional>
 #include <set>
 #include <string>
@@ -13,6 +12,7 @@
 
 #include "reports/budget.hpp"
 #include "reports/events.hpp"
+#include "reports/published_figure.hpp"
 
 namespace cellbench::reports {
 
@@ -41,6 +41,22 @@ struct Summary {
   double min, median, mean, p95, p99, max, stddev;
 };
 
+inline bool is_same_tag(const Origin& one, const Origin& other) {
+  return one.tag == other.tag && one.device == other.device;
+}
+
+/// The values of a metric that came from one device and tag.
+struct OriginSummary {
+  Origin origin;
+  std::uint64_t n = 0;
+  double min = 0;
+  double mean = 0;
+  double max = 0;
+
+  void add(double value) { merge(1, value, value, value); }
+  void merge(std::uint64_t count, double least, double average, double greatest);
+};
+
 struct MetricResult {
   std::string name;
   std::string unit;
@@ -51,6 +67,7 @@ struct MetricResult {
   MetricTraits traits;
   /// Counts in equal bins from the least value to the greatest. Empty if values are few or all equal.
   std::vector<std::uint64_t> histogram;
+  std::vector<OriginSummary> by_tag;  ///< Empty unless several tags gave values.
 };
 
 /// Never `by_unit`: times, energies and counts of mishaps should be lower, rates higher, and readings
@@ -68,6 +85,10 @@ struct LimitResult {
   std::optional<double>
       observed;         ///< The statistic; for each sample, the one furthest out or nearest a bound.
   std::string message;  ///< What was expected and what was found.
+  Origin origin;        ///< Where `observed` came from, as far as its samples agree.
+
+  /// How far `observed` is inside the nearer bound: negative outside it.
+  std::optional<double> margin() const;
 };
 
 /// One tag's own verdict, in a step or in a whole scenario.
@@ -109,12 +130,22 @@ struct StepResult {
   }
 };
 
-/// The least and the greatest of several steps' medians of one metric.
-struct MedianRange {
-  double low = 0;
-  double high = 0;
+/// One metric over several steps.
+struct MetricRange {
+  std::string name;
   std::string unit;
   bool wall_clock = false;
+  double low = 0;  ///< The least of the steps' medians.
+  double high = 0;
+  OriginSummary all;  ///< Of every sample.
+  std::vector<OriginSummary> by_tag;
+};
+
+/// One argument over several steps.
+struct ArgumentRange {
+  std::string name;
+  std::string first;
+  std::string other;  ///< The latest value that differs from the first, if any did.
 };
 
 /// The sum of steps that have one verdict and one source.
@@ -126,7 +157,10 @@ struct StepGroup {
   std::uint64_t passes = 0;  ///< Their samples, transfers or repeats; at least one for each step.
   TimeBudget budget;
   std::string skip_reason;  ///< The first one's.
-  std::map<std::string, MedianRange> medians;
+  std::vector<MetricRange> metrics;
+  std::vector<ArgumentRange> arguments;
+  std::vector<Reference> references;  ///< The published figures that all of them stand beside.
+  std::uint64_t expected_failures = 0;
   bool wall_clock = false;
   bool untrusted = false;
   bool marginal = false;
@@ -134,9 +168,34 @@ struct StepGroup {
   void add(const StepResult& step);
 };
 
+/// One thing that a run tested: a limit, or how a step ends. It stands for every repeat and sweep point.
+struct Check {
+  std::size_t scenario = 0;  ///< An index into `RunResult::scenarios`: the first point of a sweep.
+  std::string requirement;   ///< What the step `verifies`.
+  std::string step;          ///< Its title.
+  std::string expected_failure;
+  Tally tally;
+  bool marginal = false;
+  bool untrusted = false;
+  bool unverified = false;
+
+  // The rest is of the worst case.
+  std::optional<LimitResult> limit;
+  std::string point;               ///< Its sweep values.
+  std::optional<Failure> failure;  ///< The step's, whether expected or not, unless the limit tells it all.
+  std::string findings;            ///< The facts that state a result.
+
+  /// A check that was skipped anywhere has not passed.
+  Verdict verdict() const {
+    return tally.worst() == Verdict::pass && tally.of(Verdict::skipped) > 0 ? Verdict::skipped
+                                                                            : tally.worst();
+  }
+};
+
 struct ScenarioResult {
-  ScenarioInfo info;  ///< In a very long run, one that has ended may have lost its parameters.
-  std::string id;     ///< Made as a step's is: unique in the run.
+  ScenarioInfo
+      info;        ///< In a very long run, one that has ended may have lost its parameters and description.
+  std::string id;  ///< Made as a step's is: unique in the run.
   Verdict verdict = Verdict::aborted;
   std::optional<Failure> error;           ///< A failure outside its steps.
   Source source = Source::virtual_bench;  ///< That of its steps together.
@@ -166,6 +225,8 @@ struct RunResult {
   int exit_status = 0;
   std::optional<Failure> error;  ///< A failure outside its scenarios, a stop, or `nothing_ran`.
   std::deque<ScenarioResult> scenarios;
+  std::vector<Check> checks;
+  bool has_all_checks = true;       ///< False if there were too many to keep.
   Tally tally;                      ///< Of all steps. Every report takes its counts from here.
   std::uint64_t step_warnings = 0;  ///< Of all steps, with their marginal limits.
   double host_ms = 0;

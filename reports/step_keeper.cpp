@@ -36,7 +36,8 @@ std::size_t held_bytes(const StepResult& step) {
     if (*failure) bytes += (*failure)->message.size();
   }
   for (const MetricResult& metric : step.metrics)
-    bytes += sizeof(MetricResult) + metric.name.size() + metric.histogram.size() * sizeof(std::uint64_t);
+    bytes += sizeof(MetricResult) + metric.name.size() + metric.histogram.size() * sizeof(std::uint64_t) +
+             metric.by_tag.size() * sizeof(OriginSummary);
   for (const LimitResult& limit : step.limits) bytes += sizeof(LimitResult) + limit.message.size();
   for (const Fact& fact : step.facts)
     bytes += sizeof(Fact) + std::visit([](const auto& value) { return held_bytes(value); }, fact.value);
@@ -74,6 +75,7 @@ StepGroup& StepKeeper::group_of(RunResult& run, const StepResult& step) {
 bool StepKeeper::add(RunResult& run, const StepResult& step) {
   StepGroup& group = group_of(run, step);
   group.add(step);
+  checks_.add(run, first_point_, step);
   if (step.error && codes_.insert(step.error->code).second) return true;
   const std::size_t bytes = held_bytes(step);
   return first_steps_.take(bytes) || (step.error && failures_.take(bytes)) ||
@@ -81,7 +83,11 @@ bool StepKeeper::add(RunResult& run, const StepResult& step) {
          (group.count == 1 && group_leaders_.take(bytes));
 }
 
-void StepKeeper::trim(ScenarioResult& scenario) {
+void StepKeeper::trim(RunResult& run) {
+  ScenarioResult& scenario = run.scenarios.back();
+  // The first point of a sweep speaks for the others.
+  if (first_point_ + 1 != run.scenarios.size() || !descriptions_.take(held_bytes(scenario.info.description)))
+    std::string().swap(scenario.info.description);
   if (!parameters_.take(held_bytes(scenario.info.parameters))) scenario.info.parameters = KeyValues();
 }
 

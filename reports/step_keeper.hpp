@@ -6,6 +6,7 @@
 #include <string>
 #include <tuple>
 
+#include "reports/checks.hpp"
 #include "reports/results.hpp"
 
 namespace cellbench::reports {
@@ -22,8 +23,8 @@ class StepKeeper {
   void begin_scenario(const RunResult& run);
   /// Takes a step that has ended, and returns whether to keep it.
   bool add(RunResult& run, const StepResult& step);
-  /// Drops the parameters of a scenario that has ended, once many have been kept.
-  void trim(ScenarioResult& scenario);
+  /// Drops the parameters and the description of a scenario that has ended, once many have been kept.
+  void trim(RunResult& run);
 
  private:
   /// A number of bytes to spend.
@@ -41,6 +42,8 @@ class StepKeeper {
   Room warnings_{1 * mib};
   Room group_leaders_{2 * mib};
   Room parameters_{2 * mib};
+  Room descriptions_{2 * mib};
+  CheckKeeper checks_;
   std::set<std::string> codes_;
   std::size_t first_point_ = 0;  ///< The scenario that holds the groups of the present one.
   std::map<std::tuple<std::string, Verdict, Source>, std::size_t> group_indices_;

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace cellbench::reports {
 
@@ -22,6 +23,9 @@ std::string valid_utf8(std::string_view text);
 std::size_t width_of(std::string_view text);
 /// Cut between characters to at most `bytes`, with dots added where anything is lost.
 std::string shortened(std::string text, std::size_t bytes);
+
+/// Lines of printable cells in columns, each after `indent`. The rows are equally long.
+std::string columns_text(const std::vector<std::vector<std::string>>& rows, std::string_view indent = "");
 
 enum class Newlines { escape, keep };
 

@@ -209,19 +209,7 @@ int conclude_job(server::Remote& remote, const Json& job, const std::filesystem:
 }
 
 void print_columns(const std::vector<std::vector<std::string>>& rows) {
-  std::vector<std::size_t> widths(rows.front().size());
-  for (const auto& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i)
-      widths[i] = std::max(widths[i], reports::width_of(reports::printable(row[i])));
-  }
-  for (const auto& row : rows) {
-    std::string line;
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      const std::string cell = reports::printable(row[i]);
-      line.append(cell).append(widths[i] - reports::width_of(cell) + 2, ' ');
-    }
-    fmt::print("{}\n", line.erase(line.find_last_not_of(' ') + 1));
-  }
+  fmt::print("{}", reports::columns_text(rows));
 }
 
 }  // namespace cellbench::cli

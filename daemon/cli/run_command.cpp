@@ -29,6 +29,7 @@ std::unique_ptr<traces::Capture> chosen_capture(const Arguments& arguments, cons
 }
 
 int run_scenarios(const Arguments& arguments) {
+  const reports::KeyValues meta = chosen_meta(arguments);
   const bench::BenchFile file = chosen_bench(arguments);
   const std::vector<engine::Scenario> scenarios = chosen_scenarios(arguments);
   bench::check_on_bench(scenarios, file);
@@ -43,6 +44,7 @@ int run_scenarios(const Arguments& arguments) {
   if (arguments.has("--record")) capture->record(folder);
   reports::TerminalProgress progress;
   reports::Recorder recorder(folder);
+  recorder.set_meta(meta);
   recorder.add_observer(progress);
   const reports::RunResult& result = bench::run(scenarios, file, seed, recorder, stop, capture.get());
   try {
@@ -71,6 +73,7 @@ Command run_command() {
                   seed_option,
                   set_option,
                   answer_option,
+                  meta_option,
                   tag_option,
                   exclude_tag_option,
                   name_option,

@@ -6,6 +6,7 @@
 #include "daemon/engine/files/files.hpp"
 #include "hil_adapters/base/host_time.hpp"
 #include "reports/folder.hpp"
+#include "reports/meta.hpp"
 #include "reports/terminal.hpp"
 
 namespace cellbench::cli {
@@ -34,6 +35,10 @@ std::vector<engine::Scenario> chosen_scenarios(const Arguments& arguments, const
 }
 
 std::uint64_t chosen_seed(const Arguments& arguments) { return arguments.integer("--seed", 1); }
+
+reports::KeyValues chosen_meta(const Arguments& arguments) {
+  return reports::parse_meta(arguments.list("--meta"), errors::bad_usage, "--meta");
+}
 
 std::filesystem::path chosen_folder(const Arguments& arguments) {
   if (arguments.has("--out")) return arguments.text("--out");

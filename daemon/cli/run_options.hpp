@@ -21,6 +21,8 @@ inline const Option scenarios_option{"SCENARIO", "", "Scenario files, YAML or JS
     exclude_tag_option{"--exclude-tag", "TAG", "Leave out scenarios with this tag", false, true},
     name_option{"--name", "PATTERN", "Run only scenarios so named; * and ? are wildcards", false, true},
     seed_option{"--seed", "N", "Seeds all that is random on the virtual bench (default: 1)"},
+    meta_option{"--meta", "KEY=VALUE", "Put this in the reports, as in operator=NAME or dut=SERIAL", false,
+                true},
     out_option{"--out", "DIR", "Where the reports go (default: a new folder below results/)"},
     overwrite_option{"--overwrite", "", "Replace earlier results in that folder"},
     trace_option{"--trace", "", "Also write usb.pcap, bus.vcd, nfc.log and trace.json"};
@@ -36,6 +38,7 @@ std::vector<engine::Scenario> chosen_scenarios(const Arguments& arguments,
                                                const engine::SharedFiles& files = engine::host_files());
 
 std::uint64_t chosen_seed(const Arguments& arguments);
+reports::KeyValues chosen_meta(const Arguments& arguments);
 
 /// The folder of --out, or a new one below results/.
 std::filesystem::path chosen_folder(const Arguments& arguments);

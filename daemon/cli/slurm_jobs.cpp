@@ -90,7 +90,8 @@ int run_on_slurm(const Arguments& arguments) {
     cluster::Task task{.spec = {.scenarios = {each.file},
                                 .seed = chosen_seed(arguments),
                                 .trace = arguments.has("--trace"),
-                                .record = arguments.has("--record")},
+                                .record = arguments.has("--record"),
+                                .meta = chosen_meta(arguments)},
                        .bench_name = arguments.text("--bench"),
                        .required = arguments.list("--require"),
                        .limits = chosen_limits(arguments)};
@@ -177,6 +178,7 @@ Command slurm_run_subcommand() {
                tag_option,
                exclude_tag_option,
                name_option,
+               meta_option,
                {"--repeat", "N", "Make this many jobs of each, with seeds that count up"},
                trace_option,
                {"--record", "", "Also write adapter.rec, for `run --replay`"},

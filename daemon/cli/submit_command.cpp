@@ -28,7 +28,8 @@ server::Json submission_of(const Arguments& arguments) {
                        .filter = chosen_filter(arguments),
                        .seed = chosen_seed(arguments),
                        .trace = arguments.has("--trace"),
-                       .record = arguments.has("--record")};
+                       .record = arguments.has("--record"),
+                       .meta = chosen_meta(arguments)};
   for (const std::filesystem::path& file : engine::scenario_files(arguments.list("SCENARIO")))
     spec.scenarios.push_back(file.string());
   spec.collect_files(catalogue());
@@ -92,6 +93,7 @@ Command submit_command() {
            seed_option,
            set_option,
            answer_option,
+           meta_option,
            tag_option,
            exclude_tag_option,
            name_option,

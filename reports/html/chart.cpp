@@ -49,6 +49,8 @@ class Plot {
     for (const double level : levels) {
       marks_ += fmt::format(R"(<path class="threshold" d="M{} {:.1f}H{}"/>)", x_.from, y_.at(level), x_.to);
     }
+    if (std::ranges::any_of(shown, [](const Series& series) { return !series.failed.empty(); }))
+      legend_ += R"(<span><i class="fail">✕</i>failed</span>)";
     if (shown.size() < chart_.series.size())
       legend_ += fmt::format("({} more not drawn)", chart_.series.size() - shown.size());
     return figure();
@@ -121,6 +123,10 @@ class Plot {
       }
     }
     marks_ += "</g>";
+    for (const Point& point : series.failed) {
+      marks_ += fmt::format(R"(<path class="cross" d="M{:.1f} {:.1f}m-5 -5l10 10m0 -10l-10 10"/>)",
+                            x_.at(point.x), y_.at(point.y));
+    }
     if (chart_.series.size() == 1) return;
     legend_ += fmt::format(R"(<span><i class="c{}">{}</i>{}</span>)", index % colours, dashed ? "┅" : "━",
                            caption(series.name));

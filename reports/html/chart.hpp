@@ -14,6 +14,7 @@ namespace cellbench::reports::html {
 struct Series {
   std::string name;
   std::vector<Point> points;  ///< In the order of x. Put a long series through a Decimator first.
+  std::vector<Point> failed;  ///< These get a cross.
 };
 
 /// A dashed line at a value. One that is far from the data is only named, so that it cannot flatten them.

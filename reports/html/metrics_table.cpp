@@ -6,70 +6,78 @@
 namespace cellbench::reports::html {
 namespace {
 
-std::string statistics_cells(const MetricResult& metric) {
-  const Summary& summary = metric.summary;
-  std::string out = "<td class=\"text\">" + name_text(metric_title(metric.name, metric));
+std::string quality_marks(const MetricResult& metric) {
+  std::string out;
   for (const auto& [count, what] : {std::pair{metric.unverified, "unverified"},
                                     {metric.untrusted, "untrusted"},
                                     {metric.invalid, "no number"}}) {
     if (count > 0) out += fmt::format(R"( <small class="marginal">{} {}</small>)", count, what);
   }
-  out += fmt::format("<td>{}", summary.n);
+  return out;
+}
+
+std::string published_marks(const Row& row, const std::string& metric, Bibliography& bibliography) {
+  std::string out;
+  for (const Reference& reference : row.references) {
+    if (reference.metric == metric && !reference.is_step_time())
+      out += fmt::format(" <small>published: {}</small>", bibliography.cite(*reference.figure));
+  }
+  return out;
+}
+
+std::string statistics_cells(const Summary& summary) {
+  std::string out = fmt::format("<td>{}", summary.n);
   if (summary.n < 2)
-    return out + fmt::format(R"(<td><td>{}<td colspan="3">)", summary.n == 1 ? rounded(summary.median) : "");
-  for (const double value : {summary.min, summary.median, summary.p99, summary.max, summary.stddev})
+    return out + fmt::format("<td>{}<td><td><td><td>", summary.n == 1 ? rounded(summary.median) : "");
+  for (const double value : {summary.median, summary.min, summary.max, summary.p99, summary.stddev})
     out += "<td>" + rounded(value);
   return out;
 }
 
-std::string wide_cell(std::string_view style, const std::string& text) {
-  return fmt::format(R"(<td class="text {}" colspan="7">{})", style, name_text(text));
+/// Several steps have a range of medians, and no percentile.
+std::string range_cells(const MetricRange& range) {
+  const std::string low = rounded(range.low);
+  const std::string high = rounded(range.high);
+  return fmt::format("<td>{}<td>{}<td>{}<td>{}<td><td>", range.all.n, low == high ? low : low + " to " + high,
+                     rounded(range.all.min), rounded(range.all.max));
 }
 
-/// Each is a table row but for its first cell.
-std::vector<std::string> lines_of(const Row& row) {
-  const StepResult* step = row.only();
-  if (step == nullptr)
-    return mapped(describe_metrics(row), [](const std::string& line) { return wide_cell("", line); });
-  std::vector<std::string> lines = mapped(step->metrics, statistics_cells);
-  for (const LimitResult& limit : step->limits) {
-    lines.push_back(wide_cell(!limit.passed    ? "fail"
-                              : limit.marginal ? "marginal"
-                                               : "pass",
-                              (limit.passed ? "✓ " : "✗ ") + limit.message));
+/// Each is a table row from its second cell on.
+std::vector<std::string> metric_lines(const Row& row, Bibliography& bibliography) {
+  if (const StepResult* step = row.only()) {
+    return mapped(step->metrics, [&](const MetricResult& metric) {
+      return name_text(metric_title(metric.name, metric)) + quality_marks(metric) +
+             published_marks(row, metric.name, bibliography) + statistics_cells(metric.summary);
+    });
   }
-  if (step->expected)
-    lines.push_back(wide_cell("pass", "✓ Failed as expected: " + describe(*step->expected)));
-  return lines;
-}
-
-std::string folded_facts(const Section& section) {
-  std::string out;
-  for (const Row& row : first_rows(section.rows)) {
-    if (row.only() == nullptr || out.size() > part_bytes_max) continue;
-    for (const Fact& fact : first_rows(row.only()->facts)) {
-      if (fact.name != published_fact && fact.name != published_energy_fact)
-        out += fmt::format("<li><b>{}</b> {}", name_text(row.title), name_text(describe(fact)));
-    }
-  }
-  return out.empty() ? out : fmt::format("<details><summary>Facts</summary><ul>{}</ul></details>", out);
+  return mapped(row.metrics, [&](const MetricRange& range) {
+    return name_text(
+               metric_title(range.name, {.unit = range.unit, .traits = {.wall_clock = range.wall_clock}})) +
+           published_marks(row, range.name, bibliography) + range_cells(range);
+  });
 }
 
 }  // namespace
 
-std::string metrics_table(const Section& section) {
+std::string metrics_table(const Section& section, Bibliography& bibliography) {
   std::string out;
-  for (const Row& row : first_rows(section.rows)) {
+  std::size_t left_out = 0;
+  for (const Row& row : section.rows) {
+    const std::vector<std::string> lines = metric_lines(row, bibliography);
     std::string title = name_text(row.title);
-    const std::vector<std::string> lines = lines_of(row);
-    for (const std::string& line : first_rows(lines))
-      out += fmt::format("<tr><td>{}{}\n", std::exchange(title, {}), line);
-    if (out.size() > part_bytes_max) break;
+    for (const std::string& line : lines) {
+      if (out.size() > part_bytes_max / 4) {
+        ++left_out;
+      } else {
+        out +=
+            fmt::format("<tr><th class=\"text\">{}<td class=\"text\">{}\n", std::exchange(title, {}), line);
+      }
+    }
   }
-  if (out.empty()) return folded_facts(section);
+  if (out.empty()) return out;
   return fmt::format(
-      R"(<div class="scroll"><table><tr><th>Step<th class="text">Metric<th>n<th>Min<th>Median<th>p99<th>Max<th>Std. dev.{}</table></div>{})",
-      out, folded_facts(section));
+      R"(<h3>Measurements</h3><div class="scroll"><table class="cards metrics"><thead><tr><th>Step<th class="text">Metric<th>n<th>Median<th>Min<th>Max<th>p99<th>Std. dev.</thead>{}</table></div>{})",
+      out, left_out > 0 ? fmt::format("<p>{} more metrics are in report.json.</p>", left_out) : "");
 }
 
 }  // namespace cellbench::reports::html

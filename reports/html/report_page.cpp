@@ -1,21 +1,20 @@
 #include "reports/html/report_page.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <map>
 #include <utility>
 
 #include "reports/html/chart.hpp"
+#include "reports/html/gallery.hpp"
 #include "reports/html/parts.hpp"
+#include "reports/html/repeat_charts.hpp"
 #include "reports/html/sweep_charts.hpp"
+#include "reports/html/sweep_grid.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
 
 namespace cellbench::reports::html {
 namespace {
 
-/// Of steps with one title that pass. A sweep's curves stand for the rest.
-constexpr int drawn_repeats_max = 3;
 constexpr std::size_t note_bytes_max = 2000;
 
 std::string badge(Verdict verdict) {
@@ -27,12 +26,12 @@ std::string note_text(const Note& note) {
                      markup_text(shortened(note.message, note_bytes_max), Newlines::keep));
 }
 
-std::string further_rows(std::uint64_t all, std::size_t shown, std::string_view file = "report.json") {
+std::string further_rows(std::uint64_t all, std::uint64_t shown, std::string_view file = "report.json") {
   return all > shown ? fmt::format("<p>{} more are in {}.</p>", all - shown, file) : "";
 }
 
 std::string further_notes(const std::vector<Note>& notes, std::uint64_t count) {
-  return further_rows(count, first_rows(notes).size(), file_with_all(notes, count));
+  return further_rows(count, covered_by(notes, page_rows_max), file_with_all(notes, count));
 }
 
 std::string page_title(const RunResult& run, const Outline& outline) {
@@ -41,16 +40,46 @@ std::string page_title(const RunResult& run, const Outline& outline) {
   return name == run.scenarios.back().info.name ? name : fmt::format("{} scenarios", outline.sections.size());
 }
 
+std::string description_text(const ScenarioInfo& info) {
+  constexpr std::size_t description_bytes_max = 4000;
+  if (info.description.empty()) return "";
+  return fmt::format(R"(<p class="description">{}</p>)",
+                     markup_text(shortened(info.description, description_bytes_max), Newlines::keep));
+}
+
+std::string pairs_list(const KeyValues& pairs) {
+  std::string out;
+  for (const auto& [key, value] : pairs) {
+    if (out.size() < part_bytes_max)
+      out += fmt::format("<div><dt>{}<dd>{}</div>", name_text(key), name_text(value));
+  }
+  return out.empty() ? out : "<dl>" + out + "</dl>";
+}
+
+bool is_one_study(const RunResult& run) {
+  return !run.scenarios.empty() && run.scenarios.front().is_like(run.scenarios.back());
+}
+
 std::string page_header(const RunResult& run, const Outline& outline) {
-  std::string out =
-      fmt::format(R"(<h1>{} {}</h1><p>{}, in {}. <small>Started {}, seed {}, cellbench {}.</small></p>)"
-                  R"(<p class="notice"><b>Source: {}.</b> {}</p>)",
-                  badge(run.verdict), name_text(page_title(run, outline)), outline.tally,
-                  describe_ms(outline.budget.duration), name_text(run.info.started), run.info.seed,
-                  name_text(run.info.version), to_string(run.info.source), source_notice(run));
+  std::string out = fmt::format(
+      "<h1>{} {}</h1><p>{}, in {}. <small>Started {}, seed {}, cellbench {}.</small></p>", badge(run.verdict),
+      name_text(page_title(run, outline)), outline.tally, describe_ms(outline.budget.duration),
+      name_text(run.info.started), run.info.seed, name_text(run.info.version));
+  if (is_one_study(run)) out += description_text(run.scenarios.front().info);
+  out += pairs_list(run.info.meta);
+  out += fmt::format(R"(<p class="notice"><b>Source: {}.</b> {}</p>)", to_string(run.info.source),
+                     source_notice(run));
   for (const std::string_view notice : outline.notices)
     out += fmt::format(R"(<p class="notice">{}</p>)", notice);
   return out;
+}
+
+std::string failures_list(const Outline& outline) {
+  if (outline.failures.empty()) return "";
+  std::string out = fmt::format("<h2>Failures ({})</h2>", outline.failure_count);
+  for (const Note& note : first_rows(outline.failures))
+    out += fmt::format(R"(<p class="failure">{}</p>)", note_text(note));
+  return out + further_notes(outline.failures, outline.failure_count);
 }
 
 std::string warnings_list(const std::vector<Note>& warnings, std::uint64_t count) {
@@ -72,27 +101,28 @@ std::string contents_table(const std::vector<Section>& sections, std::size_t sho
   return out + "</table>" + further_rows(sections.size(), shown);
 }
 
-std::string pairs_text(const KeyValues& pairs) {
-  std::string out;
-  for (const auto& [key, value] : first_rows(pairs))
-    out += fmt::format("{}{} = {}", out.empty() ? "" : ", ", name_text(key), name_text(value));
-  return out;
+std::string section_subject(const Section& section, const RunResult& run) {
+  const ScenarioInfo& info = section.scenarios.front()->info;
+  return fmt::format("{}<p><small>{}{}{}</small></p>", is_one_study(run) ? "" : description_text(info),
+                     name_text(info.file), info.parameters.empty() ? "" : ": ",
+                     markup_text(shortened(describe(info.parameters), note_bytes_max)));
 }
 
-std::string section_tables(const Section& section, Bibliography& bibliography) {
-  const ScenarioInfo& info = section.scenarios.front()->info;
-  const std::string origin = fmt::format("<p><small>{}{}{}</small></p>", name_text(info.file),
-                                         info.parameters.empty() ? "" : ": ", pairs_text(info.parameters));
-  if (section.rows.empty()) return fmt::format("{}<p>{}</p>", origin, name_text(info.skip_reason));
-  return origin + waterfall(section, bibliography) + metrics_table(section);
+std::string budget_details(const Section& section, Bibliography& bibliography) {
+  return fmt::format("<details{}><summary>Time budget</summary>{}</details>",
+                     section.is_about_timing ? " open" : "", waterfall(section, bibliography));
 }
 
 std::string page_notes(const RunResult& run, const Outline& outline, const Bibliography& bibliography) {
-  std::string out = fmt::format(
-      "<h2>Notes</h2><ul><li>Bench: {}.<li>The floor is what physics allows for a step's exchanges. The host "
+  std::string out =
+      run.info.bench.empty() ? "" : "<h2>Bench and instruments</h2>" + pairs_list(run.info.bench);
+  out += fmt::format(
+      "<h2>Notes</h2><ul><li>The margin is the distance from the worst value to the nearer bound, and is "
+      "negative outside it."
+      "<li>The floor is what physics allows for a step's exchanges. The host "
       "computed for {}.<li>Long series keep each stretch's least and greatest value, and long runs are shown "
       "in part. steps.csv and samples.csv hold everything.",
-      pairs_text(run.info.bench), (outline.budget.known ? "" : "at least ") + describe_ms(outline.host_ms));
+      (outline.budget.known ? "" : "at least ") + describe_ms(outline.host_ms));
   const std::vector<std::string> entries = bibliography.entries();
   if (!entries.empty()) out += fmt::format("<li>{}", published_notice);
   for (const std::string& entry : entries) out += "<br>" + markup_text(entry);
@@ -103,80 +133,71 @@ class ReportPage final : public ReportWriter {
  public:
   explicit ReportPage(std::filesystem::path path) : path_(std::move(path)) {}
 
-  void sample_added(const StepResult& step, const Sample& sample) override;
-  void step_ended(const ScenarioResult& scenario, const StepResult& step) override;
+  void run_began(const RunResult& run) override { run_ = &run; }
+  void sample_added(const StepResult& step, const Sample& sample) override {
+    gallery_.add_sample(step, sample);
+  }
+  void step_ended(const ScenarioResult& scenario, const StepResult& step) override {
+    grids_.add(scenario, step);
+    sweeps_.add(scenario, step);
+    repeats_.add(scenario, step);
+    gallery_.end_step(scenario, step, run_->origins);
+  }
   void finish(const RunResult& run) override;
 
  private:
-  /// Charts by where they go, within a size limit.
-  struct Gallery {
-    std::map<std::string, std::string> charts;
-    std::size_t bytes = 0;
-    std::string at(const std::string& place) const;
-  };
+  std::string results(const RunResult& run, const Outline& outline) const;
 
   std::filesystem::path path_;
-  std::vector<Decimator> traces_;     ///< Of the open step's metrics.
-  std::map<std::string, int> drawn_;  ///< By scenario name and step title.
-  Gallery failed_;                    ///< By the place of the failure.
-  Gallery passed_;                    ///< By scenario.
+  const RunResult* run_ = nullptr;  ///< It lasts until the run has ended.
+  Gallery gallery_;
+  SweepGrids grids_;
   SweepCharts sweeps_;
+  RepeatCharts repeats_;
 };
 
-std::string ReportPage::Gallery::at(const std::string& place) const {
-  const auto found = charts.find(place);
-  return found == charts.end() ? "" : found->second;
-}
-
-void ReportPage::sample_added(const StepResult& step, const Sample& sample) {
-  traces_.resize(step.metrics.size());
-  if (std::isfinite(sample.value))
-    traces_[sample.metric].add({to_seconds(sample.time) - to_seconds(step.info.start), sample.value});
-}
-
-void ReportPage::step_ended(const ScenarioResult& scenario, const StepResult& step) {
-  sweeps_.add(scenario, step);
-  const std::vector<Decimator> traces = std::exchange(traces_, {});
-  Gallery& gallery = step.error ? failed_ : passed_;
-  if (traces.empty() || gallery.bytes >= part_bytes_max) return;
-  const std::string title = scenario.info.name + '/' + step.title();
-  if (!step.error && drawn_.contains(title) && drawn_[title] == drawn_repeats_max) return;
-  const std::string charts = step_charts(step, traces);
-  if (charts.empty()) return;
-  gallery.bytes += charts.size();
-  const std::string place = scenario.id + " / " + step.id;
-  if (step.error) {
-    gallery.charts[place] = charts;
-  } else {
-    ++drawn_[title];
-    gallery.charts[scenario.id] +=
-        fmt::format("<h3>{}</h3>{}\n", name_text(scenario.info.sweep.empty() ? step.id : place), charts);
-  }
+std::string ReportPage::results(const RunResult& run, const Outline& outline) const {
+  std::string out = checks_table(run);
+  if (outline.sections.size() == 1 && !outline.sections.front().tags.empty())
+    out += "<h2>Tags</h2>" + tags_table(outline.sections.front());
+  if (const std::string sweeps = grids_.html() + sweeps_.html(); !sweeps.empty())
+    out += "<h2>Sweeps</h2>" + sweeps;
+  out += repeats_.html();
+  // No check shows a failure outside the steps.
+  const bool failures_lead =
+      std::ranges::any_of(outline.failures, [](const Note& note) { return note.step == nullptr; });
+  return (failures_lead ? failures_list(outline) + out : out + failures_list(outline)) +
+         warnings_list(outline.warnings, outline.warning_count);
 }
 
 void ReportPage::finish(const RunResult& run) {
   const Outline outline(run);
-  std::string body = page_header(run, outline);
-  if (!outline.failures.empty()) body += fmt::format("<h2>Failures ({})</h2>", outline.failure_count);
-  for (const Note& note : first_rows(outline.failures))
-    body += fmt::format(R"(<p class="failure">{}</p>{})", note_text(note), failed_.at(note.place));
-  body += further_notes(outline.failures, outline.failure_count) +
-          warnings_list(outline.warnings, outline.warning_count);
-
+  const bool alone = outline.sections.size() == 1;
   Bibliography bibliography;
   std::string sections;
+  std::size_t table_bytes = 0;
   std::size_t shown = 0;
-  for (; shown < outline.sections.size() && sections.size() < 2 * part_bytes_max; ++shown) {
+  for (; shown < outline.sections.size() && table_bytes < 4 * part_bytes_max; ++shown) {
     const Section& section = outline.sections[shown];
-    const std::string heading = outline.sections.size() == 1 && !section.rows.empty()
-                                    ? "Time budget and metrics"
-                                    : badge(section.verdict) + " " + name_text(section.title);
-    sections +=
-        fmt::format(R"(<h2 id="s{}">{}</h2>{})", shown, heading, section_tables(section, bibliography));
-    for (const ScenarioResult* scenario : section.scenarios) sections += passed_.at(scenario->id);
+    std::string before =
+        fmt::format(R"(<h2 id="s{}">{}</h2>{})", shown,
+                    alone && !section.rows.empty() ? "In detail"
+                                                   : badge(section.verdict) + " " + name_text(section.title),
+                    section_subject(section, run));
+    std::string after;
+    if (section.rows.empty()) {
+      before += fmt::format("<p>{}</p>", name_text(section.scenarios.front()->info.skip_reason));
+    } else {
+      before += (alone ? "" : tags_table(section)) + steps_table(section);
+      after = metrics_table(section, bibliography);
+      (section.is_about_timing ? before : after) += budget_details(section, bibliography);
+    }
+    table_bytes += before.size() + after.size();
+    sections.append(before).append(gallery_.html(section)).append(after);
   }
-  body += contents_table(outline.sections, shown) + sweeps_.html() + sections +
-          page_notes(run, outline, bibliography);
+  const std::string body = page_header(run, outline) + results(run, outline) +
+                           contents_table(outline.sections, shown) + sections +
+                           page_notes(run, outline, bibliography);
   write_file(path_, page(fmt::format("{}: {} ({})", shortened(page_title(run, outline), page_rows_max),
                                      to_string(run.verdict), to_string(run.info.source)),
                          body));

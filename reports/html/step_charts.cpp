@@ -1,36 +1,18 @@
+#include <algorithm>
 
-#include "reports/html/chart.hpp"
+#include "hil_adapters/base/ranges.hpp"
 #include "reports/html/parts.hpp"
 #include "reports/text.hpp"
+#include "reports/wording.hpp"
 
 namespace cellbench::reports::html {
 namespace {
 
-std::vector<Threshold> thresholds_of(const StepResult& step, const MetricResult& metric) {
-  std::vector<Threshold> thresholds;
-  for (const Limit& limit : first_rows(step.info.limits)) {
-    if (limit.metric != metric.name || limit.statistic == "n" || limit.statistic == "stddev") continue;
-    for (const auto& [bound, sign] : {std::pair{limit.min, "≥"}, {limit.max, "≤"}}) {
-      if (!bound) continue;
-      thresholds.push_back({fmt::format("limit: {} {} {}", limit.statistic.empty() ? "each" : limit.statistic,
-                                        sign, with_unit(rounded(*bound), metric.unit)),
-                            *bound});
-    }
-  }
-  return thresholds;
-}
-
-/// In the unit that keeps the numbers short.
-void scale_time(Chart& chart, double seconds) {
-  const auto [unit, size] = seconds > 2 * 86400  ? std::pair{"d", 86400.0}
-                            : seconds > 2 * 3600 ? std::pair{"h", 3600.0}
-                                                 : std::pair{"s", 1.0};
-  chart.x_label = fmt::format("time in the step ({})", unit);
-  for (std::vector<Series>* list : {&chart.series, &chart.markers}) {
-    for (Series& series : *list) {
-      for (Point& point : series.points) point.x /= size;
-    }
-  }
+/// The table says all about a constant, unless there is a limit to see it against. `tag` numbers the tags.
+bool is_drawn(const StepResult& step, const MetricResult& metric) {
+  if (metric.traits.marker || metric.summary.n < 2 || metric.name == "tag") return false;
+  return !metric.traits.chart.empty() || metric.summary.min != metric.summary.max ||
+         !thresholds_of(step, metric).empty();
 }
 
 std::string histogram_of(const StepResult& step, const MetricResult& metric) {
@@ -43,21 +25,54 @@ std::string histogram_of(const StepResult& step, const MetricResult& metric) {
                          summary.min, summary.max);
 }
 
+/// Each mark gets its own name where the step lists them.
+void add_markers(Chart& chart, const StepResult& step, const MetricResult& metric,
+                 std::vector<Point> points) {
+  std::erase_if(points, [](const Point& point) { return point.y == 0; });
+  const Fact* fact = find_item(step.facts, metric.name + "_names", &Fact::name);
+  const auto* names = fact != nullptr ? std::get_if<std::vector<std::string>>(&fact->value) : nullptr;
+  if (names == nullptr || names->size() != points.size() || points.size() > page_rows_max) {
+    chart.markers.push_back({metric.name, std::move(points)});
+    return;
+  }
+  for (std::size_t i = 0; i < points.size(); ++i)
+    chart.markers.push_back({metric.name + ": " + (*names)[i], {points[i]}});
+}
+
+/// The tags that failed come first, since a chart has room for only so many.
+void add_tag_series(Chart& chart, const StepResult& step, const Trace& trace,
+                    const std::vector<Origin>& origins, const std::string& prefix) {
+  for (const bool failed : {true, false}) {
+    for (const auto& [id, values] : trace.by_origin) {
+      const Origin& origin = origins[id];
+      const bool has_failed = std::ranges::any_of(step.tag_verdicts, [&](const TagResult& tag) {
+        return tag.error && is_same_tag(tag.origin, origin);
+      });
+      if (!origin.tag.empty() && has_failed == failed)
+        chart.series.push_back({prefix + tag_label(origin), values.points()});
+    }
+  }
+}
+
 /// The metrics that share a chart with the one at `index`, as lines, and the markers that apply to it.
-Chart series_of(const StepResult& step, const std::vector<Decimator>& traces, std::size_t index) {
+Chart series_of(const StepResult& step, const std::vector<Trace>& traces, const std::vector<Origin>& origins,
+                std::size_t index) {
   const MetricResult& first = step.metrics[index];
   const std::string& shared = first.traits.chart;
   Chart chart{.kind = "series", .title = metric_title(shared.empty() ? first.name : shared, first)};
   for (std::size_t i = 0; i < traces.size(); ++i) {
     const MetricResult& metric = step.metrics[i];
     if (metric.traits.marker) {
-      if (!metric.traits.chart.empty() && metric.traits.chart != shared) continue;
-      chart.markers.push_back({metric.name, traces[i].points()});
-      std::erase_if(chart.markers.back().points, [](const Point& point) { return point.y == 0; });
+      if (metric.traits.chart.empty() || metric.traits.chart == shared)
+        add_markers(chart, step, metric, traces[i].all.points());
     } else if (i == index || (!shared.empty() && metric.traits.chart == shared && metric.unit == first.unit &&
                               metric.summary.n > 1)) {
       if (i < index) return {};
-      chart.series.push_back({metric.name, traces[i].points()});
+      if (metric.by_tag.empty()) {
+        chart.series.push_back({metric.name, traces[i].all.points()});
+      } else {
+        add_tag_series(chart, step, traces[i], origins, shared.empty() ? "" : metric.name + ", ");
+      }
       for (Threshold& threshold : thresholds_of(step, metric))
         chart.thresholds.push_back(std::move(threshold));
     }
@@ -67,19 +82,28 @@ Chart series_of(const StepResult& step, const std::vector<Decimator>& traces, st
 
 }  // namespace
 
-std::string step_charts(const StepResult& step, const std::vector<Decimator>& traces) {
+bool has_charts(const StepResult& step) {
+  return std::ranges::any_of(step.metrics,
+                             [&](const MetricResult& metric) { return is_drawn(step, metric); });
+}
+
+std::string step_charts(const StepResult& step, const std::vector<Trace>& traces,
+                        const std::vector<Origin>& origins) {
   std::string out;
-  for (std::size_t i = 0; i < traces.size() && out.size() < part_bytes_max; ++i) {
+  std::size_t left_out = 0;
+  for (std::size_t i = 0; i < traces.size(); ++i) {
     const MetricResult& metric = step.metrics[i];
-    if (metric.traits.marker || metric.summary.n < 2) continue;
-    Chart chart = series_of(step, traces, i);
-    const bool alone = metric.traits.chart.empty();
-    // The table says all about a constant, unless there is a limit to see it against.
-    if (alone && metric.summary.min == metric.summary.max && chart.thresholds.empty()) continue;
-    scale_time(chart, traces[i].points().back().x);
+    if (!is_drawn(step, metric)) continue;
+    if (out.size() >= part_bytes_max) {
+      ++left_out;
+      continue;
+    }
+    Chart chart = series_of(step, traces, origins, i);
+    scale_time(chart, traces[i].all.points().back().x, "time in the step");
     out += line_chart(chart);
-    if (alone) out += histogram_of(step, metric);
+    if (metric.traits.chart.empty()) out += histogram_of(step, metric);
   }
+  if (left_out > 0) out += fmt::format("<p>{} more metrics are not drawn.</p>", left_out);
   return out.empty() ? out : fmt::format(R"(<div class="charts">{}</div>)", out);
 }
 

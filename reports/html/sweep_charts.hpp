@@ -1,38 +1,22 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <string>
-#include <utility>
 #include <vector>
 
+#include "reports/html/chart.hpp"
+#include "reports/html/first_seen.hpp"
 #include "reports/results.hpp"
 
 namespace cellbench::reports::html {
-
-/// Items by name, in the order in which they were first asked for.
-template <typename Item>
-class FirstSeen {
- public:
-  std::size_t index_of(const std::string& name) {
-    const auto [entry, is_new] = indices_.try_emplace(name, items_.size());
-    if (is_new) items_.emplace_back(name, Item{});
-    return entry->second;
-  }
-  Item& operator[](const std::string& name) { return items_[index_of(name)].second; }
-  bool contains(const std::string& name) const { return indices_.contains(name); }
-  const std::vector<std::pair<std::string, Item>>& items() const { return items_; }
-
- private:
-  std::map<std::string, std::size_t> indices_;
-  std::vector<std::pair<std::string, Item>> items_;
-};
 
 /// What the curves need of a step at one point of the sweeps around it.
 struct SweptStep {
   struct Value {
     std::uint32_t chart = 0;  ///< An index into `SweptSteps::charts`.
+    std::uint32_t tag = 0;    ///< From 1, an index into `SweptSteps::tags`.
     bool published = false;
+    bool missed = false;  ///< It shows the step's failure.
     double y = 0;
   };
 
@@ -42,14 +26,23 @@ struct SweptStep {
   bool failed_as_expected = false;
 };
 
+/// What a chart of one metric needs besides the values.
+struct SweptChart {
+  bool has_limit = false;
+  std::vector<Threshold> thresholds;  ///< Those that every point has.
+};
+
 /// One step at all its points.
 struct SweptSteps {
   std::vector<SweptStep> steps;
-  FirstSeen<bool> charts;  ///< Their titles.
+  FirstSeen<SweptChart> charts;  ///< By title.
+  FirstSeen<bool> tags;
   std::uint64_t left_out = 0;
+  bool verifies = false;
 };
 
-/// Gathers swept steps as they end, in bounded memory, and draws whatever changed along a sweep.
+/// Gathers swept steps as they end, in bounded memory, and draws what has a limit, then whatever else
+/// changed.
 class SweepCharts {
  public:
   void add(const ScenarioResult& scenario, const StepResult& step);
@@ -58,6 +51,7 @@ class SweepCharts {
  private:
   FirstSeen<SweptSteps> groups_;
   std::size_t bytes_ = 0;
+  bool lacks_steps_ = false;
 };
 
 }  // namespace cellbench::reports::html

@@ -19,8 +19,9 @@ double passes_in(const Row& row) {
 std::string budget_bar(const TimeBudget& budget, double start, double scale) {
   if (!budget.known) return "unknown";
   constexpr double sliver = 0.5;
-  std::string out =
-      fmt::format(R"(<svg class="chart waterfall" role="img" aria-label="{}">)", describe_shares(budget));
+  std::string out = fmt::format(
+      R"(<svg class="chart waterfall" viewBox="0 0 400 20" preserveAspectRatio="none" role="img" aria-label="{}">)",
+      describe_shares(budget));
   for (std::size_t part = 0; part < budget.parts.size(); ++part) {
     const double ms = budget.parts[part];
     if (ms <= 0) continue;
@@ -32,11 +33,11 @@ std::string budget_bar(const TimeBudget& budget, double start, double scale) {
   return out + "</svg>";
 }
 
-std::string published_cell(const StepResult& step, Bibliography& bibliography) {
+std::string published_cell(const Row& row, Bibliography& bibliography) {
   std::string out;
-  for (const Reference& reference : references_of(step)) {
+  for (const Reference& reference : row.references) {
     const double theirs = reference.figure->value;
-    const std::optional<double> ours = value_beside(reference, step);
+    const std::optional<double> ours = value_beside(reference, row);
     out += fmt::format(R"(<div><small>{}</small> {}<svg class="versus">)",
                        reference.metric == "duration" ? "" : name_text(reference.metric),
                        bibliography.cite(*reference.figure));
@@ -58,7 +59,7 @@ std::string waterfall(const Section& section, Bibliography& bibliography) {
   double total = 0;
   for (const Row& row : rows) total += row.budget.duration / passes_in(row);
   std::string out = fmt::format(
-      R"(<div class="scroll"><table><tr><th>Step<th>Verdict<th class="text">Time budget, 0 to {}<th>Time<th>Floor)"
+      R"(<div class="scroll"><table class="cards budget"><tr><th>Step<th>Verdict<th class="text">Time budget, 0 to {}<th>Time<th>Floor)"
       R"(<th>Published (<span class="c7">■</span> this run, <span class="c6">■</span> theirs))",
       describe_ms(total));
   double start = 0;
@@ -67,17 +68,17 @@ std::string waterfall(const Section& section, Bibliography& bibliography) {
     const TimeBudget budget = row.budget.divided_by(passes);
     const std::string_view verdict =
         row.marginal && row.verdict == Verdict::pass ? "marginal" : to_string(row.verdict);
-    out += fmt::format(R"(<tr><td>{0}{1}{2}<td class="{3}">{3}{4})", name_text(row.title), row.marks,
+    out += fmt::format(R"(<tr><td>{0}{1}{2}<td class="{3}">{3}{4}{5})", name_text(row.title), row.marks,
                        passes > 1 ? fmt::format(" <small>mean of {:.0f}</small>", passes) : "", verdict,
-                       row.untrusted ? ", untrusted" : "");
+                       row.untrusted ? ", untrusted" : "",
+                       row.expected_failures > 0 ? ", " + describe_expected(row) : "");
     if (row.verdict == Verdict::skipped) {
       out += fmt::format(R"(<td class="text skipped" colspan="4">{})", name_text(row.skip_reason));
       continue;
     }
-    out += fmt::format("<td>{}<td>{}<td>{}<td>{}\n",
-                       budget_bar(budget, start, total > 0 ? waterfall_width / total : 0),
-                       describe_ms(budget.duration), describe_floor(budget),
-                       row.only() != nullptr ? published_cell(*row.only(), bibliography) : "");
+    out += fmt::format(
+        "<td>{}<td>{}<td>{}<td>{}\n", budget_bar(budget, start, total > 0 ? waterfall_width / total : 0),
+        describe_ms(budget.duration), describe_floor(budget), published_cell(row, bibliography));
     start += budget.duration;
   }
   out += fmt::format(R"(</table></div><p class="legend"><span>In all {}, floor {}:</span>)",

@@ -1,5 +1,5 @@
 description: A drive with starts, cruising, braking and stops, at about 1.2 A on average.
-params: {for: 20 min, path: nfc, expect: {}}
+params: {for: 20 min, path: nfc, expect: {}, label: drive}
 steps:
   - drive:
       path: "${path}"
@@ -12,4 +12,5 @@ steps:
         - {current: 3 A, for: 10 s}
         - {current: 0.8 A, for: 28 s}
         - {current: -1 A, for: 6 s}
+    label: "${label}"
     expect: "${expect}"

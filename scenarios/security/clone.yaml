@@ -1,5 +1,7 @@
 description: >-
-  A clone has the UID and signature of a genuine tag. The signature check accepts it, and AES rejects it.
+  Is a cloned tag told from the genuine one? A reader authenticates the genuine tag, and then a clone with its UID and
+  signature, which anyone can read and copy. The allow-list and the signature check accept the clone. Only the AES
+  challenge rejects it, since the key cannot be read.
   Fails with --set aes=off
 tags: [security]
 params: {aes: one_way}
@@ -22,5 +24,5 @@ steps:
   - simulate: {tag: 2, distance: 2 cm}
   - discover
   - authenticate:
-    label: the clone
+    label: the clone, which the signature check accepts
     expect_failure: aes_failed

@@ -39,13 +39,15 @@ def rebuilt(folder):
     return folder
 
 
-def test_the_page_has_its_parts_with_failures_first(lab, browser):
+def test_the_page_has_its_parts_with_results_first(lab, browser):
     run = lab.run({"virtual": {"tags": [{"sensor": {"noise": True}}]}, "steps": [
         *START_UP, {"sweep": {"bytes": [4, 64, 256]}, "steps": [{"read_sram": {"bytes": "${bytes}"}}]},
         {"measure": {"count": 200, "pressure": True}, "expect": {"pressure.median": {"max": "1013 hPa"}}}]})
     open_report(browser, run.folder)
     assert "fail" in browser.text("h1") and "Source: virtual" in browser.text(".notice")
-    assert browser.find("h2")[0].text.startswith("Failures") and "pressure" in browser.text(".failure")
+    assert [each.text for each in browser.find("h2")[:3]] == ["Results", "Sweeps", "Failures (1)"]
+    browser.find("summary")[-1].click()
+    assert "pressure" in browser.text(".failure")
     for marks in (".waterfall rect", ".versus rect", ".histogram rect", ".series polyline", ".sweep circle"):
         assert any(mark.size["width"] > 0 and mark.size["height"] > 0 for mark in browser.find(marks)), marks
     assert "369.3 ± 0.37 ms" in browser.text("table")
@@ -53,6 +55,24 @@ def test_the_page_has_its_parts_with_failures_first(lab, browser):
                for dot in browser.find(".sweep")[0].find_elements("css selector", "circle")]
     assert (heights[0] - heights[2]) / (heights[0] - heights[1]) == pytest.approx(252 / 60, rel=0.05)
     assert browser.driver.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_phone_and_a_sheet_of_paper_show_every_number(lab, browser):
+    run = lab.run([*START_UP, {"measure": {"count": 20}, "verifies": "REQ-12",
+                               "label": "the sensor at room temperature",
+                               "expect": {"temperature": {"min": "20 degC", "max": "30 degC"},
+                                          "sample_time.p99": {"max": "40 ms"}}}])
+    open_report(browser, run.folder)
+    command = browser.driver.execute_cdp_cmd
+    for width, media in ((360, "screen"), (680, "print")):
+        command("Emulation.setDeviceMetricsOverride",
+                {"width": width, "height": 700, "deviceScaleFactor": 1, "mobile": False})
+        command("Emulation.setEmulatedMedia", {"media": media})
+        edge = browser.driver.execute_script(
+            "return Math.max(...[...document.querySelectorAll('td')].map(cell => cell.getBoundingClientRect().right))")
+        command("Emulation.clearDeviceMetricsOverride", {})
+        command("Emulation.setEmulatedMedia", {"media": ""})
+        assert width / 2 < edge <= width, media
 
 
 def test_metrics_share_a_chart_with_markers(lab, browser):

@@ -134,5 +134,5 @@ def test_a_killed_step_has_an_unknown_floor(lab):
     assert run.step("measure")["floor_ms"] is None
     for text, start in ((printed, "  measure "), (text_of(run, "summary.md"), "| measure "),
                         (text_of(run, "report.html"), "<tr><td>measure")):
-        row = next(line for line in text.splitlines() if start in line)
+        row = [line for line in text.splitlines() if start in line][-1]
         assert "unknown" in row and "other" not in row

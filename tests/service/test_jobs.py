@@ -37,9 +37,10 @@ def lines_but_for_the_host(run):
 def test_submit_ends_as_run_does(lab, scenario, status):
     file = lab.file("same.yaml", {"steps": scenario} if isinstance(scenario, list) else scenario)
     with Server(lab) as server:
-        options = ["--seed", 2**64 - 1, *(["--trace", "--record"] if status else [])]
+        options = ["--seed", 2**64 - 1, "--meta", "dut=SN 7", *(["--trace", "--record"] if status else [])]
         here, there = lab.run(file, *options), server.submit(file, *options)
     assert here.status == there.status == status, there.output
+    assert there.report["meta"] == {"dut": "SN 7"}
     assert lines_but_for_the_host(here) == lines_but_for_the_host(there)
     assert sorted(os.listdir(here.folder)) == sorted(os.listdir(there.folder))
     assert (here.folder / "samples.csv").read_text() == (there.folder / "samples.csv").read_text()

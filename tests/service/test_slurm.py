@@ -47,7 +47,7 @@ def lose(cluster, node):
 
 
 def test_every_job_is_accounted_for_through_cancels_and_the_loss_of_a_node(cluster, lab):
-    batch = cluster.send("run", lab.folder / "out", "held.yaml", "--repeat", "7")
+    batch = cluster.send("run", lab.folder / "out", "held.yaml", "--repeat", "7", "--meta", "lot=7")
     eventually(lambda: len(noted(cluster, "held")) == 3 and len(queued(cluster)) == 4)
     for name in ("held.yaml", "_start.yaml"):  # So the four that wait have only what srun brings them.
         (lab.folder / name).unlink()
@@ -72,6 +72,7 @@ def test_every_job_is_accounted_for_through_cancels_and_the_loss_of_a_node(clust
     reports = [Results(batch.folder / job["folder"]).report for job in jobs.values()
                if job["state"] == "finished"]
     assert {report["verdict"] for report in reports} == {"pass"}
+    assert {report["meta"]["lot"] for report in reports} == {"7"}
     assert len({report["seed"] for report in reports}) == 4
     assert sorted(noted(cluster, "held")) == sorted(set(jobs) - {withdrawn}), "each ran once"
     suite, = JUnitXml.fromfile(str(batch.folder / "junit.xml"))

@@ -18,8 +18,8 @@ def step(name, metrics, **fields):
            **{f"{part}_ns": 0 for part in BUDGET}}
 
 
-def write_journal(folder, *steps, source="hardware", name="study"):
-    lines = [{"cellbench_journal": 1, "event": "run", "source": source, "seed": 1},
+def write_journal(folder, *steps, source="hardware", name="study", **run):
+    lines = [{"cellbench_journal": 1, "event": "run", "source": source, "seed": 1, **run},
              {"event": "scenario", "name": name}, *(line for lines in steps for line in lines),
              {"event": "scenario_end"}, {"event": "run_end", "signal": 0, "wall_ns": 0}]
     folder.mkdir(exist_ok=True)

@@ -132,7 +132,10 @@ class Drive {
   }
 
   void count(const battery::Alarm& alarm) {
-    if (detectors_.insert(alarm.detector).second) step_.metric("alarm").add(tick_, 1);
+    if (detectors_.insert(alarm.detector).second) {
+      step_.metric("alarm").add(tick_, 1);
+      alarm_names_.emplace_back(to_string(alarm.detector));
+    }
     if (!suggests_tampering(alarm.detector)) {
       ++safety_alarms_;
     } else if (alarm.time < played_.first_attack()) {
@@ -144,7 +147,10 @@ class Drive {
 
   void summarise() {
     const auto name_of = [](battery::Detector detector) { return std::string(to_string(detector)); };
-    if (!detectors_.empty()) step_.fact("alarms", mapped(detectors_, name_of));
+    if (!detectors_.empty()) {
+      step_.fact("alarms", mapped(detectors_, name_of));
+      step_.fact("alarm_names", alarm_names_);
+    }
     const battery::Monitor& monitor = played_.monitor(played_.sensor_cell());
     if (const auto why = monitor.outside_fit()) {
       step_.warn(fmt::format("Only the safe operating area was checked: {}.", *why));
@@ -167,6 +173,7 @@ class Drive {
   const double period_ = step_.args()["period"].number();
   std::uint64_t tick_ = 0;
   std::set<battery::Detector> detectors_;
+  std::vector<std::string> alarm_names_;  ///< The same, in the order of their first alarms.
   double tamper_alarms_ = 0, false_alarms_ = 0, safety_alarms_ = 0;
   double missed_ = 0, needless_ = 0, soc_error_ = 0;
 };

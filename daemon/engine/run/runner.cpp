@@ -57,7 +57,8 @@ reports::ScenarioInfo scenario_info(const Scenario& scenario, std::string skip_r
                              .file = scenario.file,
                              .sweep = scenario.point,
                              .skip_reason = std::move(skip_reason),
-                             .tags = scenario.tags};
+                             .tags = scenario.tags,
+                             .description = scenario.description};
   for (const Node& parameter : scenario.params.children) {
     info.parameters.emplace_back(parameter.key, parameter.is_scalar() ? parameter.text : to_yaml(parameter));
   }
@@ -156,7 +157,10 @@ Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
 }
 
 void Runner::skip(const Step& step, const reports::KeyValues& sweep, const std::string& reason) {
-  bench_.recorder().begin_step(step_info(step, now_, sweep));
+  reports::StepInfo info = step_info(step, now_, sweep);
+  // Reports count a limit as skipped even if its bounds were never worked out.
+  if (info.limits.size() < step.limits.size()) info.limits = step.limits;
+  bench_.recorder().begin_step(info);
   bench_.recorder().end_step({.skip_reason = reason, .aborted = reason.empty()});
 }
 

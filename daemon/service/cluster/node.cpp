@@ -136,6 +136,7 @@ Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Ho
     if (spec.trace) capture->trace(folder);
     if (spec.record) capture->record(folder);
     reports::Recorder recorder(folder);
+    recorder.set_meta(spec.meta);
     bench::run(scenarios, plan->file, spec.seed, recorder, stop, capture.get());
     recorder.write_reports();
     run = recorder.result();

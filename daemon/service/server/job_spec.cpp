@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "daemon/engine/run/run.hpp"
+#include "reports/meta.hpp"
 
 namespace cellbench::server {
 namespace {
@@ -53,8 +54,8 @@ std::vector<engine::Scenario> load_from(const JobSpec& spec, const engine::Catal
 }  // namespace
 
 JobSpec JobSpec::read(const Json& object, std::vector<std::string_view> others) {
-  others.insert(others.begin(),
-                {"scenarios", "files", "set", "tags", "exclude_tags", "names", "seed", "trace", "record"});
+  others.insert(others.begin(), {"scenarios", "files", "set", "tags", "exclude_tags", "names", "seed",
+                                 "trace", "record", "meta"});
   const http::Members members(object, others);
   const auto words = [&](std::string_view key) { return members.texts(key, spec_words_max, spec_text_max); };
   return {.scenarios = members.texts("scenarios", engine::bundle_files_max, spec_text_max),
@@ -63,7 +64,8 @@ JobSpec JobSpec::read(const Json& object, std::vector<std::string_view> others) 
           .filter = {words("tags"), words("exclude_tags"), words("names")},
           .seed = read_seed(object["seed"]),
           .trace = members.flag("trace"),
-          .record = members.flag("record")};
+          .record = members.flag("record"),
+          .meta = reports::parse_meta(words("meta"), errors::bad_request, "'meta'")};
 }
 
 Json JobSpec::json() const {
@@ -75,6 +77,8 @@ Json JobSpec::json() const {
                               {"seed", std::to_string(seed)},
                               {"trace", trace},
                               {"record", record}});
+  // A server or a node of release 0.1.0 refuses the member.
+  if (!meta.empty()) object.add("meta", reports::meta_assignments(meta));
   Json& list = object.add("files", Json::array());
   for (const auto& [name, content] : files)
     list.add(Json::object({{"name", name}, {"base64", to_base64(content)}}));

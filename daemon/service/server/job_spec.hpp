@@ -8,6 +8,7 @@
 
 #include "daemon/engine/scenario/scenario.hpp"
 #include "daemon/service/server/encoding.hpp"
+#include "reports/events.hpp"
 
 namespace cellbench::server {
 
@@ -19,6 +20,7 @@ struct JobSpec {
   std::uint64_t seed = 1;
   bool trace = false;
   bool record = false;
+  reports::KeyValues meta;
 
   /// Reads the spec's members of an object that may have `others` too. Fails with `bad_request`.
   static JobSpec read(const Json& object, std::vector<std::string_view> others = {});

@@ -155,6 +155,7 @@ void run_task(const engine::Catalogue& catalogue, const Json& task, LiveFeed& fe
   if (spec.record) capture->record(folder);
   reports::Recorder recorder(folder);
   logging::info("job {} runs on {} in process {}", task["job"].integer(), file.name(), getpid());
+  recorder.set_meta(spec.meta);
   recorder.add_observer(feed);
   result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop, capture.get()));
   recorder.write_reports();

@@ -73,7 +73,8 @@ int report_error(const Error& error) {
 Command battery_command(), ca_command(), campaign_command(), check_command(), compare_command(),
     decode_command(), doctor_command(), gateway_command(), jobs_command(), log_command(), reference_command(),
     report_command(), reserve_command(), run_command(), schema_command(), serve_command(),
-    signature_command(), slurm_command(), steps_command(), submit_command(), tag_command(), token_command();
+    signature_command(), slurm_command(), steps_command(), submit_command(), tag_command(), token_command(),
+    yield_command();
 
 Command program() {
   return {.name = "cellbench",
@@ -88,7 +89,7 @@ Command program() {
                           gateway_command(), jobs_command(),      log_command(),      reference_command(),
                           report_command(),  reserve_command(),   run_command(),      schema_command(),
                           serve_command(),   signature_command(), slurm_command(),    steps_command(),
-                          submit_command(),  tag_command(),       token_command()}};
+                          submit_command(),  tag_command(),       token_command(),    yield_command()}};
 }
 
 }  // namespace cellbench::cli

@@ -1,7 +1,7 @@
 #include <charconv>
 
 #include "daemon/cli/command.hpp"
-#include "hil_adapters/base/files.hpp"
+#include "daemon/cli/output_options.hpp"
 #include "reports/compare/compare.hpp"
 
 namespace cellbench::cli {
@@ -56,15 +56,8 @@ int compare_folders(const Arguments& arguments) {
       reports::compare(arguments.text("BASE"), arguments.text("NEW"), compare_options(arguments));
   const bool all = arguments.has("--all");
   std::string shown = reports::comparison_text(comparison, all);
-  const auto deliver = [&](const std::string& path, const std::string& text) {
-    if (path == "-") {
-      shown = text;
-    } else {
-      write_file(path, text);
-    }
-  };
-  if (!json_path.empty()) deliver(json_path, reports::comparison_json(comparison));
-  if (!markdown_path.empty()) deliver(markdown_path, reports::comparison_markdown(comparison, all));
+  if (!json_path.empty()) deliver(json_path, reports::comparison_json(comparison), shown);
+  if (!markdown_path.empty()) deliver(markdown_path, reports::comparison_markdown(comparison, all), shown);
   std::fputs(shown.c_str(), stdout);
   return comparison.exit_status;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 
 #include "hil_adapters/base/ranges.hpp"
 #include "reports/step_keeper.hpp"
@@ -166,6 +167,10 @@ void CheckKeeper::add(RunResult& run, std::size_t first_point, const StepResult&
     const std::string own_key = fmt::format("{}\n{}\n{}\n{}", key, position++, limited_name(limit),
                                             by_bounds ? bounds_text(limit.min, limit.max, "") : "");
     const Verdict verdict = result.passed && !broke ? Verdict::pass : step.verdict;
+    // The formula says what a computed value is.
+    const auto* formula = find_item(info.arguments, limit.metric, &KeyValues::value_type::first);
+    if (info.name == "compute" && formula != nullptr)
+      one.findings = check_text(describe(KeyValues{*formula}));
     one.marginal = result.marginal;
     one.limit = std::move(result);
     add_case(run, own_key, one, verdict);
@@ -177,7 +182,8 @@ std::vector<CheckText> describe_checks(const RunResult& run, std::size_t count) 
   std::vector<const Check*> checks = mapped(run.checks, [](const Check& check) { return &check; });
   if (checks.size() > count) {
     std::ranges::stable_sort(checks, {}, [](const Check* check) {
-      return std::pair(check->verdict() <= Verdict::pass, check->requirement.empty());
+      const bool is_incomplete = check->verdict() != check->tally.worst();
+      return std::tuple(check->verdict() <= Verdict::pass, !is_incomplete, check->requirement.empty());
     });
     checks.resize(count);
   }

@@ -88,6 +88,7 @@ def test_a_study_of_accuracy_counts_the_points_that_it_never_reached(lab):
     [check] = [each for each in run.report["checks"] if "requirement" in each]
     assert (check["verdict"], check["counts"]["pass"], check["counts"]["skipped"]) == ("skipped", 2, 1)
     assert re.search("REQ-12 compute: error -1 to 1 K .* incomplete", words(part(page_of(run), "Results")))
+    assert "error = dut.temperature - 25 degC" in part(page_of(run), "Results")
     assert re.findall(r'class="cell (\w+)"', page_of(run)) == ["fail", "pass", "pass"]
 
 

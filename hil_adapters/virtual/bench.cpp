@@ -33,7 +33,7 @@ struct VirtualBench::Parts {
       tag.seed ^= seeds.next();
       const std::uint64_t sensor_seed = seeds.next();
       if (tag.sensor) tag.sensor->seed ^= sensor_seed;
-      field.add(tags.emplace_back(tag, violations), placed.distance_cm);
+      field.add(tags.emplace_back(tag, violations), placed.distance_cm, placed.coupling);
     }
     genuine_tags = tags.size();
     connect_wired_bus(setup.wired, seeds.next());

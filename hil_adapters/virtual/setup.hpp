@@ -94,6 +94,8 @@ struct PlacedTag {
   TagSetup tag;
   /// From the reader's antenna, along its axis.
   double distance_cm = 2;
+  /// The tag gets this share of the power that a well-tuned one would.
+  double coupling = 1;
 };
 
 struct BenchSetup {

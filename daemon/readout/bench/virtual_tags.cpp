@@ -50,6 +50,9 @@ Schema virtual_tag_schema() {
       {tag_schema("uid", "The default is a real tag's for the first, and a made-up one for the others."),
        schema::bytes("signature", "The default is that real tag's, or one made with the test key.", 32, 32),
        distance_schema().with_default("2 cm"),
+       schema::quantity("coupling", "Its share of the power that a well-tuned tag gets at that distance.",
+                        Dimension::ratio, "0 %", "100 %")
+           .with_default("100 %"),
        schema::choice("state", "Set up for master mode at 3 V, or as NXP ships it.", {"master", "factory"})
            .with_default("master"),
        schema::choice("model", "The NTP5312 has no I2C master and no AES.", {"ntp5332", "ntp5312"})
@@ -93,7 +96,8 @@ void read_config_blocks(const Value& blocks, sim::TagSetup& tag) {
 }
 
 sim::PlacedTag read_tag(const Value& given, std::size_t position, const BenchFile& file) {
-  sim::PlacedTag placed{.distance_cm = given["distance"].in("cm")};
+  sim::PlacedTag placed{.distance_cm = given["distance"].in("cm"),
+                        .coupling = given["coupling"].in("%") / 100};
   sim::TagSetup& tag = placed.tag;
   if (given.has("uid")) {
     std::ranges::copy(uid_of(given["uid"], file).printed(), tag.uid.begin());

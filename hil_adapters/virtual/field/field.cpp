@@ -82,7 +82,8 @@ Duration Reception::first_pulse() const {
 Duration Reception::end() const { return after_bits(8 * frame.size() + reply_marker_bits); }
 
 double Field::power_mw(const Occupant& occupant) const {
-  const double full = available_power_mw(occupant.displaced_cm.value_or(occupant.distance_cm));
+  const double full =
+      occupant.coupling * available_power_mw(occupant.displaced_cm.value_or(occupant.distance_cm));
   return setup_.gradual_edge ? full * radio_.amplitude * radio_.amplitude : full;
 }
 

@@ -78,7 +78,9 @@ class Field {
       : setup_(setup), violations_(violations), random_(seed, "edge of the field") {}
 
   /// While the field is on, the tag has no power until it is moved.
-  void add(AirTarget& tag, double distance_cm) { tags_.push_back({&tag, distance_cm}); }
+  void add(AirTarget& tag, double distance_cm, double coupling = 1) {
+    tags_.push_back({&tag, distance_cm, coupling});
+  }
   void move(Duration now, std::size_t index, double distance_cm);
   /// Holds a tag at another distance than its own, or with nothing puts it back.
   void displace(Duration now, std::size_t index, std::optional<double> distance_cm);
@@ -102,6 +104,7 @@ class Field {
   struct Occupant {
     AirTarget* tag;
     double distance_cm;
+    double coupling;
     std::optional<double> displaced_cm;
     std::optional<std::uint64_t> bystander_uid;
   };

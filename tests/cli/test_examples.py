@@ -56,7 +56,9 @@ def shell(script, **variables):
 
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: str(path.relative_to(ROOT / "scenarios")))
 def test_every_shipped_scenario_passes_on_the_virtual_bench(lab, path):
-    run = lab.run(path, timeout=1800)
+    bench = ROOT / "fixtures/virtual-lab.yaml" if path.parent.name == "qualification" else None
+    answers = ["--answer", "serial=M1234"] if path.stem == "end-of-line" else []
+    run = lab.run(path, *answers, bench=bench, timeout=1800)
     assert run.status == 0, run.output
     assert {scenario["verdict"] for scenario in run.report["scenarios"]} == {"pass"}
     if not SANITIZED:

@@ -57,15 +57,32 @@ void write_all(const Descriptor& file, std::string_view data, const std::filesys
   }
 }
 
-AtomicFile::AtomicFile(std::filesystem::path path, unsigned mode)
-    : path_(std::move(path)), partial_(path_.string() + ".partial") {
+/// Tells whether the path leads to a device or a pipe, or is a link to where this process's output goes.
+static bool is_stream(const std::filesystem::path& path) {
+  namespace fs = std::filesystem;
+  std::error_code absent;
+  const fs::file_status target = fs::status(path, absent);
+  if (fs::is_block_file(target) || fs::is_socket(target)) throw write_error(path, EINVAL);
+  if (fs::is_character_file(target) || fs::is_fifo(target)) return true;
+  return fs::is_symlink(path, absent) &&
+         (fs::equivalent(path, "/proc/self/fd/1", absent) || fs::equivalent(path, "/proc/self/fd/2", absent));
+}
+
+AtomicFile::AtomicFile(std::filesystem::path path, unsigned mode) : path_(std::move(path)) {
+  // A new file in the place of /dev/null or /dev/stdout would break it for everybody.
+  if (is_stream(path_)) {
+    file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_APPEND | O_NOCTTY | O_CLOEXEC));
+    if (!file_) throw write_error(path_, errno);
+    return;
+  }
+  partial_ = path_.string() + ".partial";
   unlink(partial_.c_str());  // A leftover would keep its old mode.
   file_ = Descriptor(open(partial_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
   if (!file_) throw write_error(path_, errno);
 }
 
 AtomicFile::~AtomicFile() {
-  if (file_) unlink(partial_.c_str());
+  if (file_ && !partial_.empty()) unlink(partial_.c_str());
 }
 
 void AtomicFile::write(std::string_view data) {
@@ -77,7 +94,7 @@ void AtomicFile::write(std::string_view data) {
 
 void AtomicFile::commit() {
   write_all(file_, buffer_, path_);
-  if (fdatasync(file_.get()) != 0 || rename(partial_.c_str(), path_.c_str()) != 0)
+  if (!partial_.empty() && (fdatasync(file_.get()) != 0 || rename(partial_.c_str(), path_.c_str()) != 0))
     throw write_error(path_, errno);
   file_ = Descriptor();
 }

@@ -1,4 +1,6 @@
 """Output that does not arrive is never exit status 0."""
+import fcntl
+import json
 import os
 import resource
 import subprocess
@@ -14,7 +16,9 @@ def printing_to(output, *command, **options):
 
 
 def on_a_full_disk(*command):
-    with open("/dev/full", "w") as full:
+    """Prints to a file in memory that may not grow."""
+    with open(os.memfd_create("full", os.MFD_ALLOW_SEALING), "w") as full:
+        fcntl.fcntl(full, fcntl.F_ADD_SEALS, fcntl.F_SEAL_GROW)
         return printing_to(full, *command)
 
 
@@ -54,6 +58,22 @@ def test_a_closed_output_is_not_replaced_by_a_file_of_ours(lab):
 def test_a_limit_on_file_sizes_is_as_a_full_disk(lab):
     run = lab.run(READOUT, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
     assert run.status == 3 and "write_failed" in run.output and "ulimit -f" in run.output
+
+
+def test_a_pipe_that_is_named_as_a_file_is_written_and_not_replaced(lab):
+    run, pipe = lab.run(["discover"]), lab.folder / "pipe"
+    os.mkfifo(pipe)
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)) as reading:
+        assert cellbench("compare", run.folder, run.folder, "--json", pipe).returncode == 0
+        assert pipe.is_fifo() and "verdict" in json.load(reading)
+
+
+def test_so_is_a_link_to_the_standard_output(lab):
+    run, link = lab.run(["discover"]), lab.folder / "stdout"
+    link.symlink_to("/proc/self/fd/1")
+    with open("printed", "a") as printed:
+        assert printing_to(printed, PROGRAM, "compare", run.folder, run.folder, "--json", link).returncode == 0
+    assert link.is_symlink() and '"verdict"' in (lab.folder / "printed").read_text()
 
 
 def test_a_reader_that_leaves_does_not_fail_a_run(lab):

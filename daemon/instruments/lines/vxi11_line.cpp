@@ -60,7 +60,7 @@ class Vxi11Line final : public Line {
 
   void write(std::string_view bytes) override {
     const auto size = static_cast<int>(bytes.size());
-    if (lxi_.send(link_, bytes.data(), size, timeout_ms_) != size) fail_link();
+    if (lxi_.send(link_, std::string(bytes).c_str(), size, timeout_ms_) != size) fail_link();
   }
 
   std::string read(Duration timeout) override {

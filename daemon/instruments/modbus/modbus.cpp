@@ -15,7 +15,7 @@ class Modbus final : public Protocol {
 
   /// Modbus has no query for an identity that these devices answer, so this tells what could be read.
   std::string identify() override {
-    const std::string address = fmt::format("Modbus address {}", keys_["address"].integer());
+    std::string address = fmt::format("Modbus address {}", keys_["address"].integer());
     if (keys_.has("temperature_unit")) return fmt::format("{}, in {}", address, temperature_unit());
     if (!description_.readings.empty()) {
       registers_of(description_.readings.front());

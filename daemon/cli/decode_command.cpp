@@ -1,5 +1,6 @@
 #include "daemon/cli/command.hpp"
 #include "daemon/engine/files/encoding.hpp"
+#include "daemon/engine/files/words.hpp"
 #include "hil_adapters/base/escapes.hpp"
 #include "hil_adapters/base/files.hpp"
 #include "hil_adapters/chips/iso15693/air.hpp"
@@ -41,6 +42,13 @@ class FrameDecoder {
     return description.multi_line();
   }
 
+  /// Fails with `bad_frame`, for a frame of which the sniffer has only a remark.
+  [[noreturn]] void miss(const iso15693::SniffedFrame& frame) {
+    if (!frame.from_tag) request_.clear();
+    fail(errors::bad_frame, "the sniffer has no bytes of this frame, and says {}.",
+         engine::quote(frame.remark));
+  }
+
  private:
   bool has_crc_;
   Bytes request_;
@@ -61,6 +69,7 @@ void explain_rows(FrameDecoder& decoder, const std::vector<iso15693::SniffedFram
   for (const iso15693::SniffedFrame& frame : frames) {
     std::string text;
     try {
+      if (!frame.remark.empty()) decoder.miss(frame);
       text = decoder.explain(frame.bytes, frame.from_tag);
     } catch (const Error& error) {
       text = fmt::format("Damaged: {}\n", error.what());
@@ -121,7 +130,8 @@ Command decode_command() {
       .details =
           "A frame is in air order and ends in its CRC. A response is explained in full only beside\n"
           "its request. In place of HEX, paste rows of a Proxmark3's `hf 15 list` or of a Flipper Zero's\n"
-          "NFC log, in quotes. Exit status 1 means a damaged frame.\n\n"
+          "NFC log, in quotes. Exit status 1 means a damaged frame: a bad CRC, or too few bytes. A\n"
+          "whole frame that does not suit its command gets a line `problem`, and exit status 0.\n\n"
           "Example:  cellbench decode --request \"26 01 00 F6 0A\"",
       .options = {{"--request", "HEX", "A frame from the reader"},
                   {"--response", "HEX", "A frame from a tag"},

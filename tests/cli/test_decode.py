@@ -76,3 +76,17 @@ def test_a_frame_without_a_crc_is_explained_on_request(frame, title):
     assert done.returncode == 0 and done.stdout.startswith(title) and f"Response to {title}" in done.stdout
     assert "good" not in done.stdout
     assert "without --no-crc" in cellbench("decode", "--no-crc", "--request", " ".join(READ)).stdout
+
+
+def test_a_row_with_a_remark_for_its_bytes_is_a_damaged_frame():
+    rows = f"0 | 1 | Rdr |{' '.join(READ)} | ok |\n2 | 3 | Rdr |<empty trace - possible error> | |\n"
+    done = cellbench("decode", "--trace", "-", input=rows + f"4 | 5 | Tag |{' '.join(BLOCKS)} | ok |\n")
+    assert done.returncode == 1 and "1 of 3 frames are damaged, the first on line 2" in done.stderr
+    assert "empty trace - possible error" in titles(done)[1] and titles(done)[2] == "Response"
+
+
+def test_a_whole_frame_that_does_not_suit_its_command_is_no_damaged_one():
+    frame = "26 01 00 F6 0A"
+    for options in (["--request", " ".join(with_crc(frame))], ["--no-crc", "--request", frame]):
+        done = cellbench("decode", *options)
+        assert done.returncode == 0 and "longer than its command allows" in done.stdout

@@ -64,7 +64,11 @@ std::vector<SniffedFrame> read_sniffer_log(std::string_view text, std::string_vi
     if (!row) continue;
     const std::optional<Bytes> bytes = row->data == "<eof>" ? Bytes() : parse_marked_hex(row->data);
     // A Proxmark3 writes its own remarks in angle brackets.
-    if (!bytes && row->data.starts_with('<')) continue;
+    if (!bytes && row->data.starts_with('<')) {
+      if (row->source != SnifferRow::Source::row_before)
+        frames.push_back({number, row->source == SnifferRow::Source::tag, {}, row->data});
+      continue;
+    }
     if (!bytes) {
       fail(errors::bad_file,
            "{}:{}: this row holds more than whole bytes. Is it cut short, or of another standard than ISO "
@@ -72,7 +76,7 @@ std::vector<SniffedFrame> read_sniffer_log(std::string_view text, std::string_vi
            source, number);
     }
     if (row->source != SnifferRow::Source::row_before) {
-      frames.push_back({number, row->source == SnifferRow::Source::tag, *bytes});
+      frames.push_back({number, row->source == SnifferRow::Source::tag, *bytes, {}});
     } else if (!frames.empty()) {
       append(frames.back().bytes, *bytes);
     }

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -13,7 +14,8 @@ namespace cellbench::iso15693 {
 struct SniffedFrame {
   std::size_t line = 0;  ///< It counts from 1.
   bool from_tag = false;
-  Bytes bytes;  ///< These are empty for a bare EOF.
+  Bytes bytes;         ///< These are empty for a bare EOF.
+  std::string remark;  ///< The sniffer wrote this in place of bytes that it could not read.
 };
 
 /// Takes plain text with line feeds, and passes over the lines that are no frame's, such as prompts and

@@ -10,12 +10,13 @@ LONG, SHORT = "60 s", "300 ms"
 
 
 def talk(lab, steps, *answer, echo=False):
-    """Plays a board that answers each line. An answer's parts are text, or seconds to pause."""
+    """Plays a board that answers each line. An answer's parts are text, bytes, or seconds to pause."""
     def board(terminal):
         while True:
             line = terminal.read_until(b"\n") + b"\n"
             for part in (line.decode() * echo, *answer):
-                terminal.write(part.encode()) if isinstance(part, str) else time.sleep(part)
+                data = part.encode() if isinstance(part, str) else part
+                terminal.write(data) if isinstance(data, bytes) else time.sleep(data)
 
     steps = [{"serial": {"within": LONG, **step}} if "serial" not in step else step for step in steps]
     with Terminal(board) as terminal:
@@ -120,3 +121,51 @@ def test_a_capture_is_a_whole_number(lab, pattern, line, values):
 def test_slips_are_refused_at_load_time(lab, step, advice):
     done = cellbench("check", lab.file("slip.yaml", {"steps": [step]}))
     assert done.returncode == 2 and advice in done.stderr, done.stderr
+
+
+@pytest.mark.parametrize("step", [
+    number(), {"send": "?\n", "pattern": r"T=(?P<value>[\d.]+)", "metrics": {"value": "V"}}])
+@pytest.mark.parametrize("gap", [" ", "\r\n"])
+def test_a_whole_word_is_preferred(lab, step, gap):
+    run = talk(lab, [step], f"VBAT=3.7{gap}T=25\r\n")
+    assert (run.status, run.values("value")) == (0, [25]) and "longer word" not in run.output, run.output
+
+
+@pytest.mark.parametrize("wanted", [{"reply": "fw=1.2.3"}, {"pattern": r"fw=1\.2\.3"}])
+@pytest.mark.parametrize("sent, warns", [("fw=1.2.30", True), ("fw=1.2.3.1", True), ("fw=1.2.3.", False)])
+def test_a_match_inside_a_word_warns_and_shows_the_word(lab, wanted, sent, warns):
+    run = talk(lab, [{"send": "?\n", **wanted}, {"reply": "ready"}], f"{sent}\r\nready\r\n")
+    assert (run.status, "longer word" in run.output) == (0, warns), run.output
+    assert sent.rstrip(".") in run.steps[0]["facts"]["received"]
+
+
+DEGREES = {"send": "?\n", "pattern": r"(?P<value>[\d.]+) C", "metrics": {"value": "degC"}}
+
+
+@pytest.mark.parametrize("step, sent, advice", [
+    (number(), b"T=2\xff5", "line noise"), (number(), b"T=2\x005", "line noise"),
+    (number(), b"T=2.\xff5", "line noise"),
+    (DEGREES, b"T=2\xff5 C", "line noise"), (number(), "T=0B11", "base: 16"),
+    (DEGREES, "T=- 12.5 C", "minus sign"), (DEGREES, "T=−12.5 C", "minus sign"),
+    ({**DEGREES, "pattern": r"T=\D*(?P<value>[\d.]+)"}, "T=-12.5", "minus sign"),
+    (number(send="set T=5\r\n"), "SET T=5\r\nerror", "`echo: match`"),
+    ({**DEGREES, "send": "set 5 c\r\n"}, "SET 5 C\r\nerror", "`echo: match`")])
+def test_a_number_that_the_board_did_not_mean_fails(lab, step, sent, advice):
+    run = talk(lab, [step], sent, "\r\n")
+    assert (run.errors, run.values("value")) == (["serial_mismatch"], []) and advice in run.output, run.output
+
+
+@pytest.mark.parametrize("step, sent, value", [
+    (number(), "T=25°C", 25), (number(), b"T=25\xb0C", 25), (number(), "T=3.7±0.1", 3.7), (number(), b"T=25\0", 25),
+    (number(reply="T"), "T25", 25), (number(base=16), "T=0B11", 0xB11),
+    (number(send="set T=5\r\n"), "SET T=5\r\nT=4", 4),
+    ({**DEGREES, "pattern": "T=(?P<value>.+) C"}, "T=− 12.5 C", -12.5),
+    ({**DEGREES, "pattern": r"cell - (?P<value>[\d.]+) C"}, "cell - 12.5 C", 12.5)])
+def test_what_only_resembles_those_is_read(lab, step, sent, value):
+    run = talk(lab, [step], sent, "\r\n")
+    assert (run.status, run.values("value")) == (0, [value]), run.output
+
+
+def test_an_answer_may_be_its_request_in_capitals(lab):
+    run = talk(lab, [{"send": "led on\n", "reply": "ON"}], "LED ON\nOK\n")
+    assert run.status == 0 and "another letter case" in run.output

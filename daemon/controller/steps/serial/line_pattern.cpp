@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "daemon/controller/steps/serial/word_edges.hpp"
 #include "daemon/engine/files/words.hpp"
 
 namespace cellbench::steps {
@@ -30,6 +31,23 @@ std::shared_ptr<const RE2> compiled_pattern(const engine::Value& pattern) {
                   engine::quote(expression->error())));
 }
 
+bool spells_dash(std::string pattern) {
+  RE2::GlobalReplace(&pattern, R"(\\\[|\[[^\]]*\])", "");
+  return RE2::PartialMatch(pattern, R"([-\x{2212}\x{2013}])");
+}
+
+bool ends_in_minus(std::string_view text) {
+  text = text.substr(0, text.find_last_not_of(" \t") + 1);
+  return text.ends_with('-') || text.ends_with("\xE2\x88\x92") || text.ends_with("\xE2\x80\x93");
+}
+
+bool ends_in_digit_and_noise(std::string_view text) {
+  std::size_t end = text.size();
+  while (end > 0 && may_be_noise(text[end - 1])) --end;
+  return end > 0 && noise_length(text.substr(end)) > 0 &&
+         (engine::is_digit(text[end - 1]) || text[end - 1] == '.' || text[end - 1] == '-');
+}
+
 }  // namespace
 
 LinePattern::LinePattern(const engine::Value& args) : expression_(compiled_pattern(args["pattern"])) {
@@ -47,6 +65,7 @@ LinePattern::LinePattern(const engine::Value& args) : expression_(compiled_patte
           engine::quote(name)));
     }
     captures_.push_back({name, static_cast<std::size_t>(group)});
+    captures_.back().may_follow_dash = spells_dash(pattern.text());
   }
   read_metrics(args["metrics"]);
 }
@@ -73,8 +92,34 @@ void LinePattern::read_metrics(const engine::Value& metrics) {
 }
 
 std::optional<LinePattern::Match> LinePattern::match(std::string_view line) const {
+  // The bound keeps the time linear in the line's length.
+  constexpr int tries_max = 64;
+  std::optional<Match> first = match_from(line, 0);
+  std::optional<Match> next = first;
+  for (int tries = 0; next && tries < tries_max; ++tries) {
+    if (!cuts_word(line, *next)) return next;
+    next = match_from(line, static_cast<std::size_t>(next->front().data() - line.data()) + 1);
+  }
+  return first;
+}
+
+bool LinePattern::cuts_word(std::string_view line, const Match& match) const {
+  if (match[0].empty()) return false;
+  const auto first = static_cast<std::size_t>(match[0].data() - line.data());
+  bool cuts_start = is_inside_word(line, first);
+  bool cuts_end = is_inside_word(line, first + match[0].size());
+  for (const Capture& capture : captures_) {
+    const std::string_view group = match[capture.group];
+    if (!capture.is_metric || group.empty()) continue;
+    cuts_start = cuts_start && group.data() != match[0].data();
+    cuts_end = cuts_end && &group.back() != &match[0].back();
+  }
+  return cuts_start || cuts_end;
+}
+
+std::optional<LinePattern::Match> LinePattern::match_from(std::string_view line, std::size_t start) const {
   std::vector<re2::StringPiece> groups(static_cast<std::size_t>(expression_->NumberOfCapturingGroups()) + 1);
-  if (!expression_->Match({line.data(), line.size()}, 0, line.size(), RE2::UNANCHORED, groups.data(),
+  if (!expression_->Match({line.data(), line.size()}, start, line.size(), RE2::UNANCHORED, groups.data(),
                           static_cast<int>(groups.size())))
     return std::nullopt;
   return mapped(groups,
@@ -101,8 +146,16 @@ PrintedNumber captured_number(std::string_view line, const LinePattern::Match& m
   });
   const std::string_view before = line.substr(0, first);
   const bool is_tail = text.data() == match[0].data()
-                           ? RE2::PartialMatch(std::string(before), R"((\d[.,]?|-|0[Xx])$)")
+                           ? RE2::PartialMatch(std::string(before), R"((\d[.,]?|0[Xx])$)")
                            : !before.empty() && engine::is_digit(before.back()) && !follows_a_group;
+  if (ends_in_digit_and_noise(before))
+    return {.problem = "has line noise between its digits. Check the baud rate and the wiring."};
+  const bool spelled_out =
+      capture.may_follow_dash && !ends_in_minus(line.substr(0, end_of(match[0]) - match[0].size()));
+  if (ends_in_minus(before) && !spelled_out) {
+    return {.problem =
+                "follows a minus sign. Take the sign into the group, or spell out a dash that is none."};
+  }
   if (is_tail || number.length > text.size())
     return {.problem = "is only a part of the number. Widen the group."};
   return number;

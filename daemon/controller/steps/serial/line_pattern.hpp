@@ -25,6 +25,7 @@ class LinePattern {
     bool is_metric = false;
     bool is_hex = false;
     std::string unit;
+    bool may_follow_dash = false;  ///< The pattern spells out a dash, which is then no sign.
   };
 
   /// The whole match comes first, and then each group. Each is a part of the line, or has no data if the
@@ -35,10 +36,15 @@ class LinePattern {
   explicit LinePattern(const engine::Value& args);
 
   const std::vector<Capture>& captures() const { return captures_; }
+  /// Prefers a match that cuts no word.
   std::optional<Match> match(std::string_view line) const;
+  /// Tells whether the match starts or ends inside a word. A metric at its edge is checked as a number
+  /// instead.
+  bool cuts_word(std::string_view line, const Match& match) const;
 
  private:
   void read_metrics(const engine::Value& metrics);
+  std::optional<Match> match_from(std::string_view line, std::size_t start) const;
 
   std::shared_ptr<const re2::RE2> expression_;
   std::vector<Capture> captures_;

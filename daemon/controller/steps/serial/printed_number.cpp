@@ -7,7 +7,9 @@
 #include <charconv>
 #include <optional>
 
+#include "daemon/engine/files/words.hpp"
 #include "hil_adapters/base/text.hpp"
+#include "reports/text.hpp"
 
 namespace cellbench::steps {
 namespace {
@@ -68,7 +70,15 @@ PrintedNumber read_unsigned(std::string_view text, NumberStyle style) {
   static const RE2 hex_exponent(R"(0\d*[Ee]\d)");
   if (starts_in_form(text, hex_prefix)) return read_digits(text, 2, 16);
   if (style.base == 16) return read_digits(text, 0, 16);
-  if (starts_in_form(text, binary)) return read_digits(text, 2, 2);
+  if (starts_in_form(text, binary)) {
+    PrintedNumber number = read_digits(text, 2, 2);
+    // Firmware prints the prefix in lower case, and hex in whole bytes.
+    if (style.base == 0 && (text[1] == 'B' || number.length % 2 == 0)) {
+      (text[1] == 'B' ? number.problem : number.doubt) =
+          "may be hex or binary. Say which: `base: 16`, or `base: 10` for binary.";
+    }
+    return number;
+  }
   if (style.base == 0 && starts_in_form(text, hex_exponent))
     return {.problem = "may be hex. Say which: `base: 16` or `base: 10`."};
   std::string digits(leading_form(text, style.mark == NumberStyle::Mark::comma ? with_comma : with_point));
@@ -80,13 +90,42 @@ PrintedNumber read_unsigned(std::string_view text, NumberStyle style) {
   return number;
 }
 
+/// Noise in `rest`, which follows the number, may have parted its digits or taken the place of one.
+void check_noise(PrintedNumber& number, std::string_view rest) {
+  // NUL, ETX and EOT end a message, and the others are Latin-1's degree and micro signs.
+  constexpr std::string_view endings("\0\x03\x04\xB0\xB5", 5);
+  if (rest.starts_with('.')) rest.remove_prefix(1);
+  const std::size_t noise = noise_length(rest);
+  if (noise == 0) return;
+  if (noise < rest.size() && (engine::is_digit(rest[noise]) || rest[noise] == '.')) {
+    number.problem = "has line noise between its digits. Check the baud rate and the wiring.";
+  } else if (endings.find(rest.front()) == std::string_view::npos) {
+    number.doubt = "ends in line noise, which may have been a digit. Check the baud rate and the wiring.";
+  }
+}
+
 }  // namespace
 
+bool may_be_noise(char byte) {
+  const auto code = static_cast<unsigned char>(byte);
+  return (code < ' ' || code > '~') && std::string_view("\t\r\n\x1b").find(byte) == std::string_view::npos;
+}
+
+std::size_t noise_length(std::string_view text) {
+  const std::string run(text.begin(), std::ranges::find_if_not(text, may_be_noise));
+  const bool has_control = std::ranges::any_of(run, [](unsigned char code) { return code < 0x80; });
+  // Latin-1 has this byte for the plus-minus sign.
+  const bool is_text = run == "\xB1" || (!has_control && reports::valid_utf8(run) == run);
+  return is_text ? 0 : run.size();
+}
+
 PrintedNumber read_printed_number(std::string_view text, NumberStyle style) {
-  const std::size_t sign = text.starts_with('-') || text.starts_with('+') ? 1 : 0;
+  static const RE2 signs(R"([-+\x{2212}] *)");
+  const std::size_t sign = leading_form(text, signs).size();
   PrintedNumber number = read_unsigned(text.substr(sign), style);
-  if (text.starts_with('-')) number.value = -number.value;
+  if (sign > 0 && !text.starts_with('+')) number.value = -number.value;
   number.length += sign;
+  if (number.problem.empty()) check_noise(number, text.substr(number.length));
   return number;
 }
 

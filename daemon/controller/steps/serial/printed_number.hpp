@@ -26,6 +26,11 @@ struct PrintedNumber {
 /// Reads the number that `text` starts with. What follows it is looked at too.
 PrintedNumber read_printed_number(std::string_view text, NumberStyle style);
 
+/// Tells whether the byte is neither ASCII text nor the start of an escape sequence.
+bool may_be_noise(char byte);
+/// Returns how many bytes at the start of `text` are line noise: control codes, or no UTF-8.
+std::size_t noise_length(std::string_view text);
+
 /// Tells whether the byte may belong to a number or its unit.
 bool may_continue_number(char byte);
 

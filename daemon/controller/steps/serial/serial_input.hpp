@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <deque>
 #include <string>
 #include <string_view>
@@ -30,11 +31,15 @@ class SerialInput {
   bool is_undecided(std::size_t index) const { return text_.size() - index <= maybe_echo_.size(); }
   /// Returns those bytes of a stretch that are an echo.
   std::string echo_in(std::size_t first, std::size_t end) const;
+  /// Returns those that repeat the request in another letter case, which an echo or an answer may do.
+  std::string recased_in(std::size_t first, std::size_t end) const;
 
  private:
+  enum class Kind : std::uint8_t { said, echo, recased };
+
   struct Mark {
     Duration time;
-    bool is_echo = false;
+    Kind kind = Kind::said;
   };
   struct SentLine {
     std::string text;
@@ -42,7 +47,11 @@ class SerialInput {
   };
 
   void mark_echo();
+  bool same(std::string_view heard, std::string_view sent) const;
+  std::string bytes_of(Kind kind, std::size_t first, std::size_t end) const;
 
+  bool is_text_ = false;
+  Kind last_echo_ = Kind::echo;
   EscapeFilter escapes_;
   std::string text_;
   std::vector<Mark> marks_;

@@ -26,7 +26,8 @@ class SerialListener {
   struct Settings {
     Duration limit;
     Echo echo = Echo::skip;
-    bool raw = false;  ///< Escape sequences are kept.
+    bool raw = false;           ///< Escape sequences are kept.
+    bool reads_number = false;  ///< The step takes a number from the answer.
   };
 
   SerialListener(engine::StepContext& step, bus::SerialPort& port, SerialInput& input,
@@ -37,6 +38,7 @@ class SerialListener {
         settings_(settings),
         deadline_(port.clock().now() + settings.limit) {}
 
+  /// Here and in `line`, a doubtful match counts only if no better one follows, and then with a warning.
   void await(std::string_view reply);
   double number(NumberStyle style);
   /// Returns the first line that fits, without its end.
@@ -50,12 +52,21 @@ class SerialListener {
   std::string latest() const;
 
  private:
+  enum class Doubt : std::uint8_t { none, inside_word, recased_echo };
+
   bool read_until(Duration deadline);
   bool read() { return read_until(deadline_); }
   void use(std::size_t count);
   void confirm_end(std::string_view text, bool (*continues)(char));
   bool is_answer(std::size_t first, std::size_t end);
-  bool is_answer(std::string_view line, const LinePattern& pattern);
+  bool is_answer(std::size_t first, std::size_t end, const LinePattern& pattern);
+  bool peek(std::size_t index);
+  Duration search_deadline() const;
+  Doubt doubt_of(std::size_t first, std::size_t end);
+  Doubt doubt_of(std::size_t first, std::size_t end, const LinePattern& pattern) const;
+  std::optional<std::size_t> better_reply(std::string_view reply, std::size_t doubtful);
+  std::optional<std::size_t> better_line(const LinePattern& pattern, std::size_t first);
+  void bear(Doubt doubt, std::size_t end, std::string_view shown, std::string_view wanted);
   [[noreturn]] void give_up(std::string_view wanted);
 
   engine::StepContext& step_;
@@ -65,6 +76,8 @@ class SerialListener {
   Duration deadline_;
   Duration matched_at_{};
   std::string used_;
+  std::string rest_of_word_;  ///< This follows `used_`, and is left for the next step.
+  bool used_ends_in_echo_ = false;
   bool skipped_echo_ = false;
 };
 

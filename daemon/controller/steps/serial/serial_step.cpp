@@ -84,7 +84,8 @@ class SerialRun {
     SerialListener listener(step_, port_, input_,
                             {.limit = sending + args_["within"].duration(),
                              .echo = echo(),
-                             .raw = args_.has("reply_hex") || engine::contains(reply_, "\x1b")});
+                             .raw = args_.has("reply_hex") || engine::contains(reply_, "\x1b"),
+                             .reads_number = args_["number"].boolean() || args_.has("metrics")});
     if (!reply_.empty()) listener.await(reply_);
     const std::string line = pattern_ ? listener.line(*pattern_) : "";
     step_.metric("reply_time").add(iteration, to_ms(std::max(listener.matched_at() - start, Duration())));

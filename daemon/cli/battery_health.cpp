@@ -13,6 +13,15 @@
 namespace cellbench::cli {
 namespace {
 
+/// These headings are plain words, from the best to the worst. A bare "ID" or "Name" may be a test's.
+constexpr std::string_view cell_headings =
+    "cell cellid cellname cellno cellnr cellnum cellnumber cellindex celllabel cellserial cellserialnumber "
+    "cellsn "
+    "serial serialnumber serialno serialnr serialnum sn barcode battery batteryid batteryname batteryno "
+    "batterynumber sample sampleid samplename dut dutid zelle seriennummer";
+constexpr std::string_view cycle_headings =
+    "cycle cyclenumber cycleno cyclenr cyclenum cycleindex cycleid cyclecount cycles cyc totalcycle zyklus";
+
 /// Names that differ only in their blanks, or in signs that cannot be seen, are one cell's.
 std::string visible_name(std::string name) {
   constexpr std::string_view no_break_space = "\xC2\xA0";
@@ -25,6 +34,18 @@ std::string visible_name(std::string name) {
   return fmt::format("{}", fmt::join(words, " "));
 }
 
+/// A column that is passed over may be the one that tells cells or cycles apart.
+void note_other_columns(const std::string& path, const battery::Table& table, std::string_view cell,
+                        std::string_view cycle) {
+  const std::vector<std::string> others =
+      table.other_columns(std::array<std::string_view, 3>{"capacity_ah", cell, cycle});
+  if (others.empty()) return;
+  show_note(path, fmt::format(
+                      "passed over the column(s) {}.{}{}", fmt::join(others, ", "),
+                      cell.empty() ? " All rows count as one cell's, unless a column is named 'cell'." : "",
+                      cycle.empty() ? " Rows count in their order, unless a column is named 'cycle'." : ""));
+}
+
 int print_health(const Arguments& arguments) {
   const double rated = rated_capacity_ah(arguments);
   battery::HealthLimits limits;
@@ -35,12 +56,16 @@ int print_health(const Arguments& arguments) {
 
   const std::string path = arguments.text("FILE");
   constexpr std::array<std::string_view, 1> required{"capacity_ah"};
-  const battery::Table table(battery::bytes_of_file(path), path, required, arguments.text("--sheet"));
+  const battery::Table table(battery::bytes_of_file(path), path, required, arguments.text("--sheet"),
+                             cell_headings);
   for (const std::string& note : table.notes()) show_note(path, note);
+  const std::string_view cell_column = table.first_of(cell_headings);
+  const std::string_view cycle_column = table.first_of(cycle_headings);
+  note_other_columns(path, table, cell_column, cycle_column);
   std::map<std::string, std::map<double, double>> cells;
   for (std::size_t row = 0; row < table.size(); ++row) {
-    const std::string cell = table.has("cell") ? visible_name(table.text(row, "cell")) : path;
-    if (battery::is_one_of(battery::plain_word(cell), "total sum average mean") && table.has("cell")) {
+    const std::string cell = cell_column.empty() ? path : visible_name(table.text(row, cell_column));
+    if (battery::is_one_of(battery::plain_word(cell), "total sum average mean") && !cell_column.empty()) {
       show_note(path, fmt::format("passed over the row '{}', which is no cell's.", cell));
       continue;
     }
@@ -48,7 +73,7 @@ int print_health(const Arguments& arguments) {
       table.refuse(row, "some rows name their cell and some do not. Fill the column 'cell' in every row.");
     const double capacity = table.number(row, "capacity_ah");
     if (capacity < 0) table.refuse(row, "a capacity cannot be negative.");
-    const double cycle = table.has("cycle") ? table.number(row, "cycle") : static_cast<double>(row);
+    const double cycle = cycle_column.empty() ? static_cast<double>(row) : table.number(row, cycle_column);
     if (!cells[cell].emplace(cycle, 100 * capacity / rated).second) {
       table.refuse(row, "this cycle comes twice. Tell cells apart in a column named 'cell'.");
     }

@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cstdio>
+#include <functional>
 
 #include "daemon/battery/data/plausibility.hpp"
 #include "daemon/battery/detect/monitor.hpp"
@@ -40,10 +41,11 @@ void print_estimate(double time, double soc) {
 enum class OnPack : std::uint8_t { refuse, note };
 
 /// Prints `header`, shows `each(reading, assessment)` every row, and `at_end(path, monitor, reader)` the
-/// whole.
+/// whole. `on_partial`, if set, gets the alarms of rows that the model cannot use.
 template <typename Each, typename AtEnd>
 void monitor_file(const Arguments& arguments, OnPack on_pack, const char* header, const Each& each,
-                  const AtEnd& at_end) {
+                  const AtEnd& at_end,
+                  const std::function<void(const std::vector<battery::Alarm>&)>& on_partial = {}) {
   const std::string path = arguments.text("FILE");
   const battery::Cell cell = battery::load_cell(arguments.text("--cell"));
   battery::SeriesReader reader = open_series(path, arguments);
@@ -55,6 +57,8 @@ void monitor_file(const Arguments& arguments, OnPack on_pack, const char* header
   battery::Monitor monitor(
       cell, {.has_temperature = reader.has_temperature(),
              .ambient = arguments.quantity("--ambient", engine::Dimension::temperature, "degC")});
+  if (on_partial)
+    reader.on_partial([&](const battery::PartialReading& partial) { on_partial(monitor.check(partial)); });
   std::puts(header);
   while (const std::optional<battery::Reading> reading = reader.next())
     each(*reading, monitor.update(*reading));
@@ -86,16 +90,17 @@ int estimate_file(const Arguments& arguments) {
 int detect_in_file(const Arguments& arguments) {
   bool alarmed = false;
   bool contradicted = false;
+  const auto print_alarms = [&](const std::vector<battery::Alarm>& alarms) {
+    for (const battery::Alarm& alarm : alarms) {
+      fmt::print("{:.15g},{},{:.4g},{:.4g},{}\n", alarm.time, to_string(alarm.detector), alarm.value,
+                 alarm.limit, unit_of(alarm.detector));
+      alarmed = true;
+      contradicted = contradicted || suggests_tampering(alarm.detector);
+    }
+  };
   monitor_file(
       arguments, OnPack::note, "time_s,detector,value,limit,unit",
-      [&](const battery::Reading&, const battery::Assessment& now) {
-        for (const battery::Alarm& alarm : now.alarms) {
-          fmt::print("{:.15g},{},{:.4g},{:.4g},{}\n", alarm.time, to_string(alarm.detector), alarm.value,
-                     alarm.limit, unit_of(alarm.detector));
-          alarmed = true;
-          contradicted = contradicted || suggests_tampering(alarm.detector);
-        }
-      },
+      [&](const battery::Reading&, const battery::Assessment& now) { print_alarms(now.alarms); },
       [&](const std::string& path, const battery::Monitor& monitor, const battery::SeriesReader& reader) {
         if (!alarmed) reader.require_coverage();
         if (monitor.saw_long_charge()) {
@@ -119,7 +124,8 @@ int detect_in_file(const Arguments& arguments) {
                     "the values contradict the cell's model. A cell that has aged since it was fitted does "
                     "that too.");
         }
-      });
+      },
+      print_alarms);
   return alarmed ? 1 : 0;
 }
 

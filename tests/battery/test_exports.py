@@ -188,3 +188,13 @@ def test_a_few_whole_rows_give_no_clean_verdict(lab, has_voltage, status):
 def test_names_and_dates_do_not_choose_the_decimal_mark(name):
     judged = cellbench("battery", "health", EXPORTS / name, "--rated", "2.9 Ah")
     assert judged.returncode == 0 and "vehicle_use" in judged.stdout and "88.8 %" in judged.stdout
+
+
+@pytest.mark.parametrize("row, alarms", [
+    ("2,,4.9,95", ["2,overvoltage", "2,overtemperature"]), (",1,1.5,25", ["1,undervoltage"]),
+    ("2,90,,25", ["2,overcurrent"]), ("0,1,4.9,25", ["1,overvoltage"]), ("2,,4.1,50", []), ("#2,1,4.9,25", [])])
+def test_a_row_that_the_model_cannot_use_is_still_held_against_the_safe_area(row, alarms):
+    rows = f"{OWN}\n0,0,4.1,25\n1,0,4.1,25\n{row}\n3,1,4.05,25\n4,1,4.05,25\n"
+    done = cellbench("battery", "detect", "-", *CELL, input=rows)
+    assert [line.rsplit(",", 3)[0] for line in done.stdout.splitlines()[1:]] == alarms
+    assert done.returncode == bool(alarms) and "line 4" in done.stderr

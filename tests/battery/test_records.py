@@ -59,6 +59,16 @@ def test_measured_cells_change_their_verdict_at_the_specified_cycle(cell, limit,
     ("capacity\n1.9\n", 2, "no header with the columns capacity_ah"),
     ("capacity_ah,cycle\n1.9,1\nlots,2\n", 2, ":3: 'capacity_ah' needs a number"),
     ("capacity_ah,cycle\n1.9,1\n1.8,1\n", 2, ":3: this cycle comes twice"),
+    ("Cell ID,capacity_ah\nA,1.9\nB,1.9\nC,1.9\nD,0.8\n", 1, "D: reject"),
+    ("serial,capacity_ah\nA,1.9\nB,1.9\nC,1.9\nD,0.8\n", 1, "D: reject"),
+    ("cell,Cycle Number,capacity_ah\nA,3,1.5\nA,2,1.5\nA,1,1.9\n", 0, "A: second_life"),
+    ("Slot,,capacity_ah,Date\n1,x,1.9,\n", 0, "'Slot', number 2 (no heading), 'Date'. All rows count as one"),
+    ("cell,cycle,capacity_ah\nA,1,1.9\n#2,1,0.8\n#3,1,0.9\n", 1, "#3: reject"),
+    ("cell,cycle,capacity_ah\nA,1,1.9\n#2,1,\n", 2, ":3: 'capacity_ah' needs a number"),
+    ("cell,cycle,capacity_ah\nA,1,1.9\n#A,2,0.8\n# one, two, three\n", 0, "1 row(s) that start with #"),
+    ("cycle,capacity_ah\n1,1.9\n#2,0.8\n", 0, "1 row(s) that start with #"),
+    ("cell,cycle,capacity_ah\n,-,[Ah]\nA,1,1.9\n", 0, "A: vehicle_use"),
+    ("cell,capacity_ah\n,mAh\nA,1900\n", 2, ":2: the units row says 'mAh'"),
 ])
 def test_health_tables(text, status, message):
     done = cellbench("battery", "health", "-", "--rated", "2 Ah", input=text)

@@ -99,3 +99,12 @@ def test_half_a_workbook_is_refused(lab):
     path = lab.folder / by_openpyxl({"log": [OWN, *ROWS]})
     path.write_bytes(path.read_bytes()[:2000])
     assert "cut short" in estimate(path).stderr
+
+
+def test_a_formula_without_a_saved_value_is_named(lab):
+    table = by_openpyxl({"cells": [["cell", "capacity_ah"], ["A", "=2575/1000"]]})
+    judged = cellbench("battery", "health", table, "--rated", "2.9 Ah")
+    estimated = estimate(by_openpyxl({"log": [OWN, [0, 1, "=2+2", 25], [1, 1, "=2+2", 25]]}))
+    for refused in (judged, estimated):
+        assert refused.returncode == 2 and "book.xlsx:2:" in refused.stderr
+        assert "formula without a saved value" in refused.stderr

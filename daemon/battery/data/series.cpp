@@ -91,7 +91,12 @@ std::optional<std::string_view> SeriesReader::next_line() {
 std::optional<Reading> SeriesReader::next() {
   while (const std::optional<std::string_view> line = next_line()) {
     split_fields(*line, layout_.separator, fields_);
-    if (!layout_.is_row(fields_)) continue;
+    if (!layout_.is_row(fields_)) {
+      if (line->starts_with('#') &&
+          parse_decimal(field_at(fields_, layout_[Role::voltage].index), layout_.decimal_mark))
+        commented_.add(line_);
+      continue;
+    }
     std::optional<Reading> reading = read_row();
     if (!reading) {
       incomplete_.add(line_);
@@ -99,7 +104,10 @@ std::optional<Reading> SeriesReader::next() {
       continue;
     }
     if (last_) {
-      if (!place_in_time(*reading)) continue;
+      if (!place_in_time(*reading)) {
+        show_partial(std::nullopt, reading->current, reading->voltage);
+        continue;
+      }
       evidence_.add(*last_, *reading);
     }
     incomplete_run_ = 0;
@@ -123,9 +131,29 @@ std::optional<Reading> SeriesReader::read_row() {
   const auto instant = time();
   const auto current = number(layout_[Role::current], Role::current);
   const auto voltage = number(layout_[Role::voltage], Role::voltage);
-  if (cut_short || !instant || !current || !voltage) return std::nullopt;
+  if (cut_short) return std::nullopt;
+  if (!instant || !current || !voltage) {
+    if (show_partial_)
+      show_partial(instant, current ? std::optional(signed_current(*current)) : current, voltage);
+    return std::nullopt;
+  }
   if (has_temperature() && !read_sensors()) without_temperature_.add(line_);
   return Reading{*instant, signed_current(*current), *voltage, temperature_};
+}
+
+void SeriesReader::show_partial(std::optional<double> instant, std::optional<double> current,
+                                std::optional<double> voltage) {
+  if (!show_partial_) return;
+  PartialReading partial{instant.value_or(0) + time_offset_, current, voltage, std::nullopt};
+  if (last_ && (!instant || partial.time < last_->time)) partial.time = last_->time;
+  for (const Column& sensor : layout_.sensors) {
+    const auto value = parse_decimal(field_at(fields_, sensor.index), layout_.decimal_mark);
+    if (!value) continue;
+    const double degrees = *value * sensor.scale.factor + sensor.scale.offset;
+    if (is_possible(Role::temperature, degrees))
+      partial.temperature = std::max(degrees, partial.temperature.value_or(degrees));
+  }
+  show_partial_(partial);
 }
 
 std::optional<double> SeriesReader::number(const Column& column, Role role) const {
@@ -134,6 +162,7 @@ std::optional<double> SeriesReader::number(const Column& column, Role role) cons
     const double scaled = *value * column.scale.factor + column.scale.offset;
     if (is_possible(role, scaled)) return scaled;
   }
+  if (text == unsaved_formula) refuse_number(column, role);
   if (is_missing(text) || (role == Role::temperature && layout_.sensors_may_fail)) return std::nullopt;
   refuse_number(column, role);
 }
@@ -141,6 +170,7 @@ std::optional<double> SeriesReader::number(const Column& column, Role role) cons
 void SeriesReader::refuse_number(const Column& column, Role role) const {
   constexpr std::size_t shown = 40;
   const std::string_view text = field_at(fields_, column.index);
+  if (text == unsaved_formula) refuse(fmt::format("'{}' {}", column.heading, unsaved_formula_advice));
   const bool is_date = role == Role::time && layout_.time.dated;
   if (const auto value = parse_decimal(text, layout_.decimal_mark); value && !is_date) {
     refuse(fmt::format("{} in column '{}' is no possible {}. Check its unit, or empty the field.", *value,
@@ -269,6 +299,10 @@ void SeriesReader::finish() {
     notes.push_back(
         fmt::format("passed over {} row(s) without time, current or voltage, the first on line {}.",
                     incomplete_.rows, incomplete_.first_line));
+  }
+  if (commented_.rows > 0) {
+    notes.push_back(fmt::format("passed over {} row(s) that start with #, the first on line {}.",
+                                commented_.rows, commented_.first_line));
   }
   if (stray_.rows > 0) {
     notes.push_back(fmt::format("passed over {} stray row(s) with a time of 0, the first on line {}.",

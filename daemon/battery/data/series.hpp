@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -10,6 +11,7 @@
 #include "daemon/battery/data/lines.hpp"
 #include "daemon/battery/data/plausibility.hpp"
 #include "daemon/battery/model/cell.hpp"
+#include "daemon/battery/model/partial_reading.hpp"
 
 namespace cellbench::battery {
 
@@ -25,6 +27,9 @@ class SeriesReader {
   SeriesReader(ByteSource source, const std::string& name, const Hints& hints = {});
 
   std::optional<Reading> next();
+  /// Has `next` show each row that it passes over. One without a time of its own has that of the last
+  /// reading.
+  void on_partial(std::function<void(const PartialReading&)> show) { show_partial_ = std::move(show); }
 
   bool has_temperature() const { return !layout_.sensors.empty(); }
   double usual_voltage() const { return layout_.usual_voltage; }
@@ -52,6 +57,8 @@ class SeriesReader {
   std::optional<double> number(const Column& column, Role role) const;
   [[noreturn]] void refuse_number(const Column& column, Role role) const;
   bool read_sensors();
+  void show_partial(std::optional<double> instant, std::optional<double> current,
+                    std::optional<double> voltage);
   std::optional<double> time();
   double elapsed(const Date& date, std::string_view text);
   bool place_in_time(Reading& reading);
@@ -76,7 +83,8 @@ class SeriesReader {
   bool saw_negative_current_ = false;
   std::uint64_t rows_ = 0, rows_at_same_time_ = 0;
   std::uint64_t incomplete_run_ = 0, longest_incomplete_run_ = 0, stray_run_ = 0;
-  Tally incomplete_, stray_, without_temperature_, against_state_;
+  Tally incomplete_, stray_, without_temperature_, against_state_, commented_;
+  std::function<void(const PartialReading&)> show_partial_;
   SignEvidence evidence_;
   bool finished_ = false;
 };

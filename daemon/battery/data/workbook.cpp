@@ -212,6 +212,7 @@ class SheetLines {
       type_ = element["t"];
       style_ = whole_number<std::size_t>(element["s"]).value_or(0);
       cell_ = {};
+      has_formula_ = false;
     }
   }
 
@@ -230,6 +231,9 @@ class SheetLines {
 
   void close(std::string_view element, std::string_view content) {
     cell_.close(element, content);
+    if (element == "f") has_formula_ = true;
+    // A formula whose saved value is an empty text has the type "str".
+    if (element == "c" && has_formula_ && cell_.text.empty() && type_ != "str") cell_.text = unsaved_formula;
     if (element == "v") {
       cell_.text = value_text(content);
     } else if (element == "c" && !cell_.text.empty() && column_ > tabs_) {
@@ -267,6 +271,7 @@ class SheetLines {
   XmlPart part_;
   std::string lines_, line_, type_;
   RichText cell_;
+  bool has_formula_ = false;
   std::size_t position_ = 0, row_ = 0, column_ = 0, tabs_ = 0, most_tabs_ = 0, style_ = 0;
 };
 

@@ -11,6 +11,12 @@
 
 namespace cellbench::battery {
 
+/// This text stands for a formula that has no saved value. The advice goes on a sentence about its column.
+inline constexpr std::string_view unsaved_formula = "(unsaved formula)";
+inline constexpr std::string_view unsaved_formula_advice =
+    "holds a formula without a saved value. Open the workbook in a spreadsheet and save it, or write "
+    "numbers.";
+
 struct Text {
   ByteSource bytes;
   std::vector<std::string> notes;

@@ -159,6 +159,37 @@ void Monitor::check_safe_area(const Reading& reading) {
   watch_lower(Detector::undertemperature, reading.temperature, window.min, temperature_margin);
 }
 
+std::vector<Alarm> Monitor::check(const PartialReading& reading) {
+  std::vector<Alarm> alarms;
+  const auto sound_if = [&](bool unsafe, Detector detector, double value, double limit) {
+    bool& sounding = sounding_[static_cast<std::size_t>(detector)];
+    if (unsafe && !sounding) alarms.push_back({reading.time, detector, value, limit});
+    sounding = sounding || unsafe;
+  };
+  const auto hold = [&](double value, const Range& window, Detector over, Detector under) {
+    sound_if(value > window.max, over, value, window.max);
+    sound_if(value < window.min, under, value, window.min);
+  };
+  const SafeArea& safe = cell_->safe_area;
+  if (reading.voltage) {
+    hold(*reading.voltage,
+         {safe.voltage.min - safe.voltage_tolerance, safe.voltage.max + safe.voltage_tolerance},
+         Detector::overvoltage, Detector::undervoltage);
+  }
+  // Without a current, only a temperature that is unsafe in both directions is certain to be so.
+  Range window{std::min(safe.charge_temperature.min, safe.discharge_temperature.min),
+               std::max(safe.charge_temperature.max, safe.discharge_temperature.max)};
+  if (reading.current) {
+    const bool charging = cell_->charges_at(*reading.current);
+    const double most = charging ? safe.charge_current : safe.discharge_current;
+    sound_if(std::abs(*reading.current) > most, Detector::overcurrent, std::abs(*reading.current), most);
+    window = charging ? safe.charge_temperature : safe.discharge_temperature;
+  }
+  if (reading.temperature)
+    hold(*reading.temperature, window, Detector::overtemperature, Detector::undertemperature);
+  return alarms;
+}
+
 void Monitor::watch_upper(Detector detector, double value, double limit, double margin) {
   watch({last_.time, detector, value, limit}, value - limit, margin);
 }

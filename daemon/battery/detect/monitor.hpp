@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "daemon/battery/detect/estimator.hpp"
+#include "daemon/battery/model/partial_reading.hpp"
 
 namespace cellbench::battery {
 
@@ -65,6 +66,8 @@ class Monitor {
 
   /// Returns an assessment that is valid until the next call.
   const Assessment& update(const Reading& reading);
+  /// Holds the values against the safe area alone, and returns the alarms that begin. It ends none.
+  std::vector<Alarm> check(const PartialReading& reading);
 
   /// Returns why the statistics can never raise an alarm on this data, or nothing if they can.
   std::optional<std::string> outside_fit() const;

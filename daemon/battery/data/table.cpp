@@ -176,7 +176,9 @@ double Table::number(std::size_t row, std::string_view column) const {
   const std::string& field = text(row, column);
   const auto value = parse_decimal(field, decimal_mark_);
   if (!value) {
-    refuse(row, fmt::format("'{}' needs a number in every row, and this one has {}.", column,
+    const auto at = std::ranges::find(headings_, plain_word(column)) - headings_.begin();
+    const std::string heading = engine::quote(written_headings_[static_cast<std::size_t>(at)]);
+    refuse(row, fmt::format("{} needs a number in every row, and this one has {}.", heading,
                             field.empty() ? "none" : engine::quote(field)));
   }
   return *value;

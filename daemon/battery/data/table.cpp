@@ -131,7 +131,14 @@ void Table::drop_units_row(std::span<const std::string_view> required) {
     }
     has_unit = has_unit || given == unit;
   }
-  if (has_unit) rows_.erase(rows_.begin());
+  const auto is_unit_or_none = [](std::string_view field) {
+    return field.empty() || field == "-" || field.starts_with('[') || field.starts_with('(');
+  };
+  const bool only_units = std::ranges::all_of(rows_.front().fields, is_unit_or_none);
+  if (has_unit || only_units) {
+    notes_.push_back(fmt::format("passed over the units row on line {}.", rows_.front().line));
+    rows_.erase(rows_.begin());
+  }
 }
 
 std::string_view Table::first_of(std::string_view columns) const {

@@ -76,6 +76,7 @@ struct StepInfo {
   /// An error code or `any_failure`. The step then passes only if it fails in that way.
   std::string expected_failure;
   std::vector<std::string> verifies;  ///< The requirements that the step tests.
+  bool supporting = false;            ///< It sets up or cleans up, which alone is no pass.
 };
 
 /// A metric's position among those that the current step has declared.
@@ -173,8 +174,8 @@ struct StepOutcome {
   std::string skip_reason;  ///< Not empty: the step did not run.
   bool aborted = false;     ///< The run was stopped during the step.
   bool wall_clock = false;  ///< `duration` is by the host's clock, even on a virtual bench.
-  bool objection =
-      false;  ///< `error` is the bench's objection to the step, which `any_failure` never covers.
+  /// `error` is the bench's objection to the step, or a deadline around it. `any_failure` covers neither.
+  bool objection = false;
 };
 
 struct RunOutcome {

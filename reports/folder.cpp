@@ -2,13 +2,17 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
+#include <charconv>
 #include <cstring>
+#include <fstream>
 
 #include "reports/html/report_page.hpp"
 #include "reports/journal_file.hpp"
 #include "reports/journal_reader.hpp"
+#include "reports/journal_writer.hpp"
 #include "reports/writers.hpp"
 
 namespace cellbench::reports {
@@ -82,6 +86,29 @@ RunResult read_results(const std::filesystem::path& folder, Observer* observer) 
   const std::filesystem::path path = folder / journal_name;
   return replay_journal(open_journal(path), path,
                         observer != nullptr ? std::vector{observer} : std::vector<Observer*>());
+}
+
+void explain_kill(const std::filesystem::path& folder, const Failure& cause) {
+  constexpr std::uintmax_t tail_size_max = 1'000'000;
+  const std::filesystem::path path = folder / journal_name;
+  std::error_code problem;
+  const std::uintmax_t size = std::filesystem::file_size(path, problem);
+  if (problem) return;
+  std::string tail(std::min(size, tail_size_max), '\0');
+  const std::uintmax_t start = size - tail.size();
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(static_cast<std::streamoff>(start));
+  if (!file.read(tail.data(), static_cast<std::streamsize>(tail.size()))) return;
+  const std::size_t last = tail.rfind('\n');
+  if (last == std::string::npos || last < journal::trailer_size ||
+      tail.rfind("\n{\"event\":\"run_end\"", last - 1) != std::string::npos)
+    return;
+  std::uint32_t checksum = 0;
+  const char* digits = tail.data() + last - journal::trailer_size;
+  if (std::from_chars(digits, digits + journal::checksum_digits, checksum, 16).ec != std::errc()) return;
+  std::filesystem::resize_file(path, start + last + 1, problem);
+  if (!problem)
+    std::ofstream(path, std::ios::binary | std::ios::app) << stop_line(cause, journal::Checksum(checksum));
 }
 
 RunResult write_reports(const std::filesystem::path& folder) {

@@ -27,6 +27,10 @@ void prepare_output_folder(const std::filesystem::path& folder, bool overwrite);
 /// leaves unfinished is aborted, and a torn end becomes a warning. Other damage is `bad_journal`.
 RunResult read_results(const std::filesystem::path& folder, Observer* observer = nullptr);
 
+/// Adds the cause to the journal of a run that was killed, in the place of a torn last line. A journal that
+/// is missing, has an end or cannot be written stays as it is.
+void explain_kill(const std::filesystem::path& folder, const Failure& cause);
+
 /// Reads the journal once, and writes every report beside it.
 RunResult write_reports(const std::filesystem::path& folder);
 

@@ -25,6 +25,10 @@ inline constexpr std::size_t trailer_size = checksum_digits + 2;
 /// line shows as well as a changed one.
 class Checksum {
  public:
+  Checksum() = default;
+  /// Carries on from the line that has this checksum.
+  explicit Checksum(std::uint32_t state) : state_(state) {}
+
   void add(std::string_view text) {
     for (const char c : text) state_ = (state_ ^ static_cast<unsigned char>(c)) * prime;
   }

@@ -63,7 +63,8 @@ StepInfo step_in(const Json& event) {
                 .start = time_in(event, "start_ns"),
                 .sweep = pairs_in(event, "sweep"),
                 .expected_failure = text_in(event, "expected_failure"),
-                .verifies = event.get("verifies", std::vector<std::string>())};
+                .verifies = event.get("verifies", std::vector<std::string>()),
+                .supporting = event.get("supporting", false)};
   for (const Json& limit : event.at("limits", Json::Kind::array).items()) {
     const auto bound = [&](const char* key) { return limit.get<std::optional<double>>(key); };
     info.limits.push_back({text_in(limit, "metric"), text_in(limit, "statistic"), bound("min"), bound("max"),
@@ -125,6 +126,10 @@ void replay_event(const Json& event, Judge& judge) {
     judge.end_step(outcome_in(event));
   } else if (kind == "scenario_end") {
     judge.end_scenario(failure_in(event));
+  } else if (kind == "stop") {
+    const std::optional<Failure> cause = failure_in(event);
+    if (!cause) throw Damage("the stop has no cause");
+    judge.explain_stop(*cause);
   } else if (kind == "run_end") {
     judge.end_run({event.get<std::uint8_t>("signal"), time_in(event, "wall_ns"), failure_in(event)});
   } else {

@@ -27,15 +27,25 @@ void journal_limit(JsonWriter& json, const Limit& limit) {
   json.add_if_set("despite_failure", limit.despite_failure).end();
 }
 
+void seal_journal_line(std::string& line, journal::Checksum& checksum, char closer) {
+  line += '"';
+  checksum.add(line);
+  for (std::size_t i = 0; i < journal::checksum_digits; ++i) line += checksum.digit(i);
+  line += '"';
+  line += closer;
+  line += '\n';
+}
+
+JsonWriter stop_event(const Failure& cause) {
+  JsonWriter json = event_named("stop");
+  journal_failure(json, cause);
+  return json;
+}
+
 }  // namespace
 
 void JournalWriter::write_line(char closer) {
-  line_ += '"';
-  checksum_.add(line_);
-  for (std::size_t i = 0; i < journal::checksum_digits; ++i) line_ += checksum_.digit(i);
-  line_ += '"';
-  line_ += closer;
-  line_ += '\n';
+  seal_journal_line(line_, checksum_, closer);
   file_.append(line_);
 }
 
@@ -77,7 +87,7 @@ void JournalWriter::begin_step(const StepInfo& info) {
   JsonWriter json = event_named("step");
   json.add("name", info.name).add("start_ns", info.start.count()).add_if_set("label", info.label);
   json.add_if_set("arguments", info.arguments).add_if_set("sweep", info.sweep);
-  json.add_if_set("verifies", info.verifies);
+  json.add_if_set("verifies", info.verifies).add_if_set("supporting", info.supporting);
   json.add_if_set("expected_failure", info.expected_failure).begin_array("limits");
   for (const Limit& limit : info.limits) journal_limit(json, limit);
   write_event(json.end());
@@ -161,6 +171,17 @@ void JournalWriter::end_step(const StepOutcome& outcome) {
 void JournalWriter::end_scenario(const std::optional<Failure>& error) {
   JsonWriter json = event_named("scenario_end");
   journal_failure(json, error);
+  write_event(json);
+}
+
+std::string stop_line(const Failure& cause, journal::Checksum checksum) {
+  std::string line = stop_event(cause).key("check").take();
+  seal_journal_line(line, checksum, '}');
+  return line;
+}
+
+void JournalWriter::explain_stop(const Failure& cause) {
+  JsonWriter json = stop_event(cause);
   write_event(json);
 }
 

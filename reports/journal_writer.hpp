@@ -31,6 +31,7 @@ class JournalWriter {
   void warn(const std::string& message);
   void end_step(const StepOutcome& outcome);
   void end_scenario(const std::optional<Failure>& error);
+  void explain_stop(const Failure& cause);
   void end_run(const RunOutcome& outcome);
 
   JournalFile& file() { return file_; }
@@ -43,5 +44,8 @@ class JournalWriter {
   journal::Checksum checksum_;
   std::string line_;
 };
+
+/// Gives the line of `explain_stop` for a journal whose writer has gone.
+std::string stop_line(const Failure& cause, journal::Checksum checksum);
 
 }  // namespace cellbench::reports

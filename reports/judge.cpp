@@ -98,7 +98,7 @@ bool Judge::use_source(Source source) {
   scenario().source =
       std::exchange(scenario_used_source_, true) ? std::max(scenario().source, source) : source;
   run_.sources.insert(source);
-  if (run_.simulated_time) run_.sources.insert(Source::virtual_bench);
+  if (run_.simulated_time) scenario().source = std::max(scenario().source, Source::virtual_bench);
   run_.info.source = std::max(run_.info.source, source);
   return true;
 }
@@ -108,6 +108,7 @@ void Judge::begin_scenario(const ScenarioInfo& info) {
   run_.scenarios.push_back({.info = info, .id = scenario_ids_.claim(name_with_sweep(info.name, info.sweep))});
   scenario().source = run_.info.source;
   scenario_used_source_ = false;
+  own_steps_ = {};
   keeper_.begin_scenario(run_);
   step_ids_ = {};
   phase_ = Phase::scenario;
@@ -291,6 +292,10 @@ void Judge::count_step() {
   scenario().duration += ended.outcome.duration;
   scenario().untrusted = scenario().untrusted || ended.untrusted;
   run_.tally.add(ended.verdict);
+  if (!ended.info.supporting) {
+    own_steps_.add(ended.verdict);
+    ran_own_step_ = ran_own_step_ || ended.verdict != Verdict::skipped;
+  }
   run_.step_warnings += ended.warnings.size();
   for (const LimitResult& limit : ended.limits) run_.step_warnings += limit.marginal ? 1 : 0;
   run_.host_ms += to_ms(ended.outcome.host);
@@ -319,10 +324,17 @@ void Judge::close_scenario(bool aborted) {
   ScenarioResult& open = scenario();
   open.verdict = aborted ? Verdict::aborted : open.error ? verdict_of(*open.error) : Verdict::skipped;
   open.verdict = std::max(open.verdict, open.tally.worst());
+  // A sweep's set-up and teardown are scenarios without steps of their own, and keep their verdicts.
+  if (open.verdict == Verdict::pass && own_steps_.total() > 0) open.verdict = own_steps_.worst();
   drop_unkept_step();
   phase_ = Phase::run;
   for (Observer* observer : observers_) observer->scenario_ended(open);
   keeper_.trim(run_);
+}
+
+void Judge::explain_stop(const Failure& cause) {
+  expect(Phase::run, Phase::step, "the cause of a stop");
+  stop_cause_ = cause;
 }
 
 void Judge::end_run(const RunOutcome& outcome) {
@@ -360,11 +372,17 @@ void Judge::close_run() {
   if (!run_.finished || run_.outcome.signal != 0 || (worst == Verdict::aborted && !run_.error)) {
     run_.verdict = Verdict::aborted;
     run_.exit_status = signal_status_base + (run_.outcome.signal != 0 ? run_.outcome.signal : SIGKILL);
+    if (!run_.error && stop_cause_) {
+      run_.error = stop_cause_;
+      run_.exit_status = static_cast<int>(stop_cause_->blame);
+    }
     if (!run_.error) run_.error = failure_with(errors::aborted, stop_message(run_));
   } else {
-    if (worst == Verdict::skipped && !run_.error) {
-      run_.error = failure_with(errors::nothing_ran,
-                                "no step ran, so the run has not passed. Check why scenarios were skipped.");
+    if (worst <= Verdict::pass && !ran_own_step_ && !run_.error) {
+      run_.error = failure_with(
+          errors::nothing_ran,
+          fmt::format("no step ran{}, so the run has not passed. Check why scenarios were skipped.",
+                      run_.tally.of(Verdict::pass) > 0 ? " but for set-up and clean-up" : ""));
     }
     settle_exit_status(std::max(worst_blame_, run_.error ? static_cast<int>(run_.error->blame) : 0));
   }

@@ -40,6 +40,8 @@ class Judge {
   void progress(std::uint64_t done, std::uint64_t total);
   Verdict end_step(const StepOutcome& outcome);
   Verdict end_scenario(const std::optional<Failure>& error);
+  /// Says why the run was stopped. If it was, this takes the place of the signal as its error and status.
+  void explain_stop(const Failure& cause);
   void end_run(const RunOutcome& outcome);
   /// Ends a run whose journal stops short.
   void abandon_run();
@@ -81,6 +83,9 @@ class Judge {
   std::vector<OriginValues> origin_values_;
   Duration last_sample_time_{};
   int worst_blame_ = 0;
+  Tally own_steps_;  ///< The open scenario's, without those that set up or clean up.
+  bool ran_own_step_ = false;
+  std::optional<Failure> stop_cause_;
 };
 
 }  // namespace cellbench::reports

@@ -244,8 +244,10 @@ class JunitReport final : public ReportWriter {
 
  private:
   static std::string preface(const RunResult& run, Source source) {
+    const bool is_on_other_clock = run.simulated_time && source < Source::virtual_bench;
     // GitLab shows no properties, so each case repeats the run's meta.
-    return fmt::format("source: {}. {}\n{}", to_string(source), source_notice(source, run.simulated_time),
+    return fmt::format("source: {}. {}\n{}", to_string(source),
+                       is_on_other_clock ? simulated_clock_notice : source_notice(source, run.simulated_time),
                        run.info.meta.empty() ? "" : "meta: " + describe(run.info.meta) + '\n');
   }
 

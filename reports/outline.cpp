@@ -97,7 +97,7 @@ Section section_of(std::vector<const ScenarioResult*> points, std::vector<Row> r
   section.tags = tags_of(section.scenarios);
   for (Row& row : section.rows) {
     section.budget += row.budget;
-    if (run.mixes_sources() && row.verdict != Verdict::skipped)
+    if ((run.mixes_sources() || run.is_virtual_by_clock()) && row.verdict != Verdict::skipped)
       row.marks = fmt::format(" ({})", to_string(row.source));
     row.marks += wall_clock_mark(row.wall_clock);
   }

@@ -179,6 +179,10 @@ std::string_view source_notice(Source source, bool simulated_time) {
 }
 
 std::string source_notice(const RunResult& run) {
+  if (run.is_virtual_by_clock()) {
+    return fmt::format("{} The devices that it used: {}.", simulated_clock_notice,
+                       list_text(run.sources, [](Source source) { return to_string(source); }));
+  }
   if (!run.mixes_sources()) return std::string(source_notice(run.info.source, run.simulated_time));
   return fmt::format(
       "The run mixed sources ({}), and each step shows its own. Only hardware is a measurement.",

@@ -21,6 +21,10 @@ std::string to_string(const PublishedFigure& figure);
 /// The publication and the place in it.
 std::string citation_of(const PublishedFigure& figure);
 
+/// This is said of real devices on the virtual bench's clock.
+inline constexpr std::string_view simulated_clock_notice =
+    "The bench's clock is simulated, as its reader is virtual, so the run counts as virtual.";
+
 /// One sentence on what the times from `source` are.
 std::string_view source_notice(Source source, bool simulated_time = true);
 /// The same for a whole run, which may mix sources.

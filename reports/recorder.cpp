@@ -133,6 +133,11 @@ void Recorder::rescue_journal() {
   journal_.reset();
 }
 
+void Recorder::explain_stop(const Failure& cause) {
+  judge_.explain_stop(cause);
+  if (journal_) journal_->explain_stop(cause);
+}
+
 const RunResult& Recorder::end_run(RunOutcome outcome) {
   // Here the journal goes first: a run whose record is incomplete must not pass.
   try {

@@ -64,6 +64,8 @@ class Recorder {
   Verdict end_step(const StepOutcome& outcome);
   /// `error` is a failure outside the scenario's steps. A step still open is aborted.
   Verdict end_scenario(const std::optional<Failure>& error = std::nullopt);
+  /// Says why the run was stopped, where there is more to it than a signal.
+  void explain_stop(const Failure& cause);
   /// Aborts what is still open, and ends the journal. The folder stays locked while the recorder lives.
   const RunResult& end_run(RunOutcome outcome);
   /// Writes the reports of the run that has ended into `folder()`. A failure is also the run's.

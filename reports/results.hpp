@@ -218,7 +218,7 @@ struct ScenarioResult {
 
 struct RunResult {
   RunInfo info;                 ///< Its source follows the devices that the steps use.
-  std::set<Source> sources;     ///< Of those devices, and of a clock that is a model's.
+  std::set<Source> sources;     ///< Of those devices.
   bool simulated_time = false;  ///< The bench's clock is a model's, which leaves out the host's computing.
   RunOutcome outcome;
   Verdict verdict = Verdict::aborted;
@@ -238,6 +238,10 @@ struct RunResult {
   bool untrusted = false;
 
   bool mixes_sources() const { return sources.size() > 1; }
+  /// Whether the run is virtual only because its clock is.
+  bool is_virtual_by_clock() const {
+    return simulated_time && !sources.empty() && *sources.rbegin() < Source::virtual_bench;
+  }
 };
 
 /// Sees a run as it happens, or as its journal is read. A result is whole only when it has ended. A run

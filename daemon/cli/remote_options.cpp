@@ -139,8 +139,10 @@ std::optional<Duration> chosen_time(const Arguments& arguments, const std::strin
 }
 
 std::vector<Option> with_limit_options(std::vector<Option> options) {
-  options.push_back({"--job-memory", "SIZE", "Stop a job that takes more memory; 0 is never (default: 2GB)"});
-  options.push_back({"--job-disk", "SIZE", "Stop a job whose files take more; 0 is never (default: 10GB)"});
+  options.push_back(
+      {"--job-memory", "SIZE", "Stop a job that takes more memory; from 1MB, or 0 for never (default: 2GB)"});
+  options.push_back(
+      {"--job-disk", "SIZE", "Stop a job whose files take more; from 1MB, or 0 for never (default: 10GB)"});
   return options;
 }
 

@@ -136,3 +136,70 @@ def test_a_killed_step_has_an_unknown_floor(lab):
                         (text_of(run, "report.html"), "<tr><td>measure")):
         row = [line for line in text.splitlines() if start in line][-1]
         assert "unknown" in row and "other" not in row
+
+
+SKIPPED = {"discover": None, "only_on": "hardware"}
+QUICK_READ = {"read_sram": {"bytes": "${b}"}, "expect": {"duration": {"max": "1 s"}}}
+PAUSE = {"wait": "1 ms"}
+
+
+def search(*steps, **keys):
+    return {"search": {"b": {"from": 4, "to": 64, "step": 4}}, "steps": list(steps),
+            "expect": {"last_pass": {"min": 4}}, **keys}
+
+
+@pytest.mark.parametrize("steps", [[{**QUICK_READ, "only_on": "hardware"}],
+                                   [PAUSE, {**QUICK_READ, "only_on": "hardware"}],
+                                   [{"steps": [SKIPPED], "setup": [PAUSE], "teardown": [PAUSE]}]])
+def test_a_search_that_checked_nothing_finds_nothing(lab, steps):
+    run = lab.run([*START_UP, search(*steps), PAUSE])
+    assert verdicts(run)[-2:] == ["skipped", "pass"] and not run.values("last_pass")
+
+
+def test_a_search_may_choose_between_checks(lab):
+    run = lab.run([*START_UP, search({**QUICK_READ, "only_on": "hardware"}, QUICK_READ)])
+    assert (run.status, run.values("last_pass")) == (0, [64])
+
+
+def test_a_search_that_stops_checking_has_no_edge(lab):
+    assert lab.run([*START_UP, search({**QUICK_READ, "if": "b < 32"})]).errors == ["no_edge"]
+
+
+def test_a_deadline_around_a_search_is_no_edge(lab):
+    wait = {"wait": "${b} ms"}
+    assert lab.run([search(wait, timeout="30 ms")]).errors == ["step_timeout"]
+    assert lab.run([search({"steps": [wait], "timeout": "30 ms"})]).values("last_pass") == [28]
+
+
+@pytest.mark.parametrize("scenario", [{"steps": [SKIPPED], "finally": ["field_off"]},
+                                      {"steps": [SKIPPED], "sweep": {"n": [1, 2]}, "setup": [PAUSE]},
+                                      {"steps": [SKIPPED], "sweep": {"n": [1, 2]}, "teardown": [PAUSE]},
+                                      [{"steps": [SKIPPED], "setup": [PAUSE], "teardown": [PAUSE]}]])
+def test_set_up_and_clean_up_alone_are_no_pass(lab, scenario):
+    run = lab.run(scenario)
+    assert (run.status, run.report["error"]["code"]) == (1, "nothing_ran") and "pass" in verdicts(run)
+    assert "skipped" in [each["verdict"] for each in run.report["scenarios"]]
+
+
+@pytest.mark.parametrize("expected, status", [("any", 1), ("step_timeout", 0)])
+def test_a_deadline_around_a_step_is_not_any_failure(lab, expected, status):
+    step = {"wait": "1 s", "expect_failure": expected}
+    assert lab.run({"timeout": "50 ms", "steps": [step]}).status == status
+    assert lab.run([{"timeout": "50 ms", "steps": [step]}]).status == status
+    assert lab.run({"timeout": "1 min", "steps": [{**step, "timeout": "50 ms"}]}).status == 0
+
+
+def test_a_run_that_is_virtual_by_its_clock_says_so(lab):
+    with Terminal(lambda terminal: terminal.read_until(b"never")) as terminal:
+        run = lab.run([{"serial": {"send": "hello"}}], bench={"mcu": {"port": terminal.path}})
+    assert (run.status, run.report["source"], run.steps[0]["source"]) == (0, "virtual", "hardware")
+    for text in (run.output, *(text_of(run, name) for name in ("summary.md", "report.html", "junit.xml"))):
+        assert "clock is simulated" in text and "mixed sources" not in text
+    assert not claims_a_measurement(run) and 'value="hardware"' not in text_of(run, "junit.xml")
+
+
+def test_the_link_steps_facts_can_be_named(lab):
+    run = lab.run(["discover", {"set_radio": {"rx_gain": 1}, "id": "radio"}, {"error_rate": {"count": 1}, "id": "link"},
+                   {**PAUSE, "label": "${radio.registers}; ${link.model}"}])
+    assert run.status == 0, run.output
+    assert "TxAmp" in run.steps[-1]["id"] and "uncalibrated" in run.steps[-1]["id"]

@@ -14,6 +14,7 @@ namespace cellbench::server {
 
 struct PlayedWorker final : Worker {
   void stop() override { ++stops; }
+  void tell_limit(ErrorCode) override {}
   void kill() override { ++kills; }
   pid_t pid() const override { return 4321; }
   JobUsage usage(const std::filesystem::path&) const override { return used; }

@@ -25,6 +25,13 @@ def metric(server, name):
     return int(re.search(rf"^cellbench_{name} (\d+)", server.ask("GET", "/metrics").body.decode(), re.M)[1])
 
 
+def assert_reports_name(folder, limit):
+    report = json.loads((folder / "report.json").read_text())
+    assert (report["verdict"], report["error"]["code"], report["exit_status"]) == ("aborted", limit, 3)
+    for name in ("junit.xml", "summary.md", "report.html"):
+        assert "reached its limit" in (folder / name).read_text(), name
+
+
 def memory_of(process):
     return 1024 * int(re.search(r"RssAnon:\s*(\d+)", Path(f"/proc/{process}/status").read_text())[1])
 
@@ -192,7 +199,21 @@ def test_a_job_at_its_disk_limit_tears_down_and_keeps_its_samples(lab):
         assert cut.status == 3 and "[disk_limit]" in cut.output and "--job-disk" in cut.output
         assert server.fate(1) == ("interrupted", "disk_limit")
         assert len(cut.values("temperature")) > 1000 and cut.step("field_off")["verdict"] == "pass"
+        assert_reports_name(cut.folder, "disk_limit")
         assert server.fate(server.post()) == ("finished", None)
+
+
+def test_a_job_that_is_killed_at_its_limit_has_reports_that_say_so(lab):
+    with Server(lab, "--job-disk", "1MB", benches=[clocked()]) as server:
+        job = server.post({**SLEEP, "finally": [{"wait": "50 s"}]})
+        server.began(job)
+        folder = server.results(job).folder
+        wait_until(lambda: '"name":"wait"' in (folder / "journal.jsonl").read_text())
+        with open(folder / "sparse", "wb") as file:
+            file.truncate(100_000_000)
+        assert server.fate(job) == ("interrupted", "disk_limit")
+        cellbench("report", folder)
+        assert_reports_name(folder, "disk_limit")
 
 
 def test_a_job_at_its_memory_limit_harms_no_other(lab):
@@ -204,6 +225,7 @@ def test_a_job_at_its_memory_limit_harms_no_other(lab):
         heavy = submission(SLEEP, bench="a")
         heavy["files"] += [{"name": f"{n}.csv", "text": "x" * 200_000} for n in range(40)]
         assert server.fate(server.call("POST", "/v1/jobs", heavy)["id"]) == ("interrupted", "memory_limit")
+        assert_reports_name(server.results(other + 1).folder, "memory_limit")
         assert server.fate(server.post(QUICK, bench="a")) == ("finished", None)
         assert server.job(other)["state"] == "running"
 

@@ -162,6 +162,7 @@ def test_a_task_at_its_limit_tears_down_and_sends_what_it_has(cluster, lab):
     assert batch.wait() == 3
     [job] = batch.jobs
     assert (job["verdict"], job["error"]["code"]) == ("aborted", "disk_limit")
+    assert Results(batch.folder / job["folder"]).report["error"]["code"] == "disk_limit"
     assert Results(batch.folder / job["folder"]).step("field_off")["verdict"] == "pass"
 
 

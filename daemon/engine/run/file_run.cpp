@@ -3,6 +3,7 @@
 
 #include "daemon/engine/run/kept_results.hpp"
 #include "daemon/engine/run/runner.hpp"
+#include "daemon/engine/steps/own_steps.hpp"
 #include "daemon/engine/values/formula.hpp"
 
 namespace cellbench::engine {
@@ -28,6 +29,18 @@ struct Halt {
   std::string reason;
 
   explicit operator bool() const { return cause != Cause::none; }
+};
+
+/// What the steps of one trial of a search have done. Its own set-up and clean-up do not count.
+struct Trial {
+  int support_depth = 0;
+  bool failed = false;
+  bool ran_step = false;
+  bool checked_limit = false;
+  bool skipped_limit = false;
+
+  /// Of several steps with limits, conditions may choose one.
+  bool has_verdict() const { return failed || (ran_step && (checked_limit || !skipped_limit)); }
 };
 
 /// The same checks that refuse a file give `bad_value` once a run's own results are at fault.
@@ -69,7 +82,7 @@ class ScenarioRun {
       halt_ = {Halt::Cause::final,
                std::string(opening->stopped ? stopped_reason : "the bench could not be set up")};
       run_list(scenario.steps);
-      run_list(scenario.finally);
+      run_support(scenario.finally);
       return opening->error;
     }
     const Runner::Ending steps = runner_.attempt([&] {
@@ -91,10 +104,15 @@ class ScenarioRun {
     const Halt before = std::exchange(halt_, {});
     const auto outer = std::exchange(clean_up_, CleanUp{bench_.clock().now() + timeout, key});
     const bool in_trial = std::exchange(in_trial_, false);
-    run_list(steps);
+    run_support(steps);
     in_trial_ = in_trial;
     halt_ = before.cause >= clean_up_->failed.cause || outer ? before : clean_up_->failed;
     clean_up_ = outer;
+  }
+
+  void run_support(const std::vector<Step>& steps) {
+    const Runner::Support support(runner_);
+    run_list(steps);
   }
 
   void run_list(const std::vector<Step>& steps) {
@@ -135,14 +153,14 @@ class ScenarioRun {
 
   void run_block(const Step& block) {
     if (halt_) {
-      run_list(block.setup);
+      run_support(block.setup);
       run_pass(block);
-      return run_list(block.teardown);
+      return run_support(block.teardown);
     }
     const std::size_t outer = sweep_.size();
     try {
       const Watch::Limit limit(watch_, block.timeout, "the block's timeout");
-      run_list(block.setup);
+      run_support(block.setup);
       run_repeats(block);
     } catch (const Error&) {
       sweep_.resize(outer);
@@ -179,13 +197,32 @@ class ScenarioRun {
     sweep_.resize(outer);
   }
 
-  bool trial_passes(const Step& block, std::size_t point) {
+  void count_in_trial(const Step& step, bool ran) {
+    if (runner_.support_depth() != trial_.support_depth) return;
+    trial_.ran_step = trial_.ran_step || ran;
+    if (!step.limits.empty() || step.wait_until) (ran ? trial_.checked_limit : trial_.skipped_limit) = true;
+  }
+
+  Trial run_trial(const Step& block, std::size_t point) {
     const bool outer_in_trial = std::exchange(in_trial_, true);
-    const bool outer_failed = std::exchange(trial_failed_, false);
+    const Trial outer = std::exchange(trial_, Trial{.support_depth = runner_.support_depth()});
     run_point(block, point);
     go_on();
     in_trial_ = outer_in_trial;
-    return !std::exchange(trial_failed_, outer_failed);
+    return std::exchange(trial_, outer);
+  }
+
+  /// A search that cannot try its first value is skipped. One that has begun has failed to find the edge.
+  void give_up_search(const Step& block, std::size_t point) {
+    const auto [variable, value] = block.swept->sweep.describe(point).front();
+    const std::string reason = fmt::format("the trial at {} = {} skipped its checks", variable, value);
+    if (point != 0) {
+      const Error error(errors::no_edge, reason + ", so the edge is unknown. Search only where they run.");
+      return refuse_step(*block.search_result, reports::failure_of(error));
+    }
+    halt_ = {Halt::Cause::choice, reason};
+    skip_step(*block.search_result);
+    halt_ = {};
   }
 
   /// Tries the first value, then the last, and then halves the range between a pass and a failure.
@@ -196,10 +233,17 @@ class ScenarioRun {
     std::size_t trials = 0;
     for (; !halt_ && (passed ? *passed + 1 : 0) < failed; ++trials) {
       const std::size_t point = !passed ? 0 : trials == 1 ? failed - 1 : (*passed + failed) / 2;
-      if (trial_passes(block, point)) {
-        passed = point;
-      } else {
+      const Trial trial = run_trial(block, point);
+      // A deadline around the search says nothing of the value that was being tried.
+      if (trial.failed && halt_.cause == Halt::Cause::failure) {
+        if (const auto late = value_failure([&] { watch_.check_time(); }))
+          return refuse_step(*block.search_result, *late);
+      }
+      if (!halt_ && !trial.has_verdict()) return give_up_search(block, point);
+      if (trial.failed) {
         failed = point;
+      } else {
+        passed = point;
       }
     }
     if (halt_) return skip_step(*block.search_result);
@@ -219,6 +263,7 @@ class ScenarioRun {
   void skip_step(const Step& step) {
     const std::optional<reports::Failure> failure = std::exchange(fail_next_, std::nullopt);
     if (failure) return refuse_step(step, *failure);
+    count_in_trial(step, false);
     runner_.skip(step, sweep_, std::exchange(abort_next_, false) ? "" : halt_.reason);
     if (step.id.empty()) return;
     file_.results.keep(step.id, {.problem = "was skipped", .left_out = halt_.cause == Halt::Cause::choice});
@@ -249,8 +294,10 @@ class ScenarioRun {
     std::optional<ResultWatcher> watcher;
     if (!step.id.empty() || in_trial_) watcher.emplace(bench_.recorder(), file_.results.used(), step);
     const Runner::Ending ending = runner_.run(step, sweep_);
+    count_in_trial(
+        step, bench_.recorder().result().scenarios.back().steps.back().verdict != reports::Verdict::skipped);
     if (in_trial_ && watcher->has_failed()) {
-      trial_failed_ = true;
+      trial_.failed = true;
       if (!watcher->result().problem.empty())
         halt_ = {Halt::Cause::failure, fmt::format("{} failed earlier in this trial", step.type->name)};
     }
@@ -289,7 +336,7 @@ class ScenarioRun {
       fail_next_;                    ///< A condition had no value, and the next step takes the blame.
   std::optional<CleanUp> clean_up_;  ///< This is set while `finally` or `teardown` runs.
   bool in_trial_ = false;
-  bool trial_failed_ = false;
+  Trial trial_;
   reports::KeyValues sweep_;
 };
 
@@ -299,7 +346,11 @@ void run_file(const Scenario& scenario, bench::Bench& bench, Runner& runner) {
   if (runner.pass_over(scenario)) return;
   const NamesUsed no_names;
   FileRun file{bench, runner, KeptResults(scenario.names ? *scenario.names : no_names)};
-  const bool is_set_up = !scenario.before || ScenarioRun(file).run(*scenario.before);
+  bool is_set_up = true;
+  if (scenario.before) {
+    const Runner::Support support(runner);
+    is_set_up = ScenarioRun(file).run(*scenario.before);
+  }
   std::size_t index = 0;
   for_each_point(scenario, [&](const Scenario& point) {
     std::optional<KeptResults::InPass> pass;

@@ -80,7 +80,8 @@ void check_on_bench(const std::vector<engine::Scenario>& scenarios, const BenchF
 }
 
 const reports::RunResult& run(const std::vector<engine::Scenario>& scenarios, const BenchFile& file,
-                              std::uint64_t seed, reports::Recorder& recorder, StopFlag& stop, Tap* tap) {
+                              std::uint64_t seed, reports::Recorder& recorder, StopFlag& stop, Tap* tap,
+                              const StopCause& stop_cause) {
   const Instant start = steady_now();
   reports::Source source = file.is_virtual() ? reports::Source::virtual_bench : equipment_source();
   // Only the use of a real device makes a run `hardware`.
@@ -104,6 +105,8 @@ const reports::RunResult& run(const std::vector<engine::Scenario>& scenarios, co
     if (!outcome.error) outcome.error = reports::failure_of(error);
   }
   outcome.signal = stop.signal();
+  if (const auto cause = outcome.signal != 0 && stop_cause ? stop_cause() : std::nullopt)
+    recorder.explain_stop(reports::failure_of(*cause));
   outcome.wall_time = steady_now() - start;
   return recorder.end_run(outcome);
 }

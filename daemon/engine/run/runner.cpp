@@ -139,7 +139,7 @@ Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
   const auto& prepare = bench_.file().catalogue().background.prepare;
   Ending ending =
       prepare ? attempt([&] { prepare(step.background, bench_); }, step.expected_failure) : Ending{};
-  bench_.recorder().begin_step(step_info(step, bench_.clock().now(), sweep));
+  begin_step(step_info(step, bench_.clock().now(), sweep));
   if (step.marks.source > reports::Source::none) bench_.recorder().use_source(*step.marks.source);
   RunningStep running(step, bench_, watch_);
   const StepMeter meter(bench_, step.type->wall_clock);
@@ -149,25 +149,34 @@ Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
   outcome.aborted = ending.stopped;
   outcome.untrusted = outcome.untrusted || step.marks.quality.untrusted;
   outcome.skip_reason = running.skip_reason();
-  outcome.objection = running.met_objection();
+  // The step's own time-out has been lifted by now, so one that has passed is a block's or the scenario's.
+  const bool met_outer_deadline = ending.error && ending.error->code == errors::step_timeout.name &&
+                                  watch_.time_left().value_or(Duration{}) < Duration{};
+  outcome.objection =
+      running.met_objection() || (met_outer_deadline && step.expected_failure == reports::any_failure);
   bench_.recorder().end_step(outcome);
   if (bench_.recorder().result().scenarios.back().steps.back().expected) ending.error.reset();
   now_ = bench_.clock().now();
   return ending;
 }
 
+void Runner::begin_step(reports::StepInfo info) {
+  info.supporting = support_depth_ > 0;
+  bench_.recorder().begin_step(info);
+}
+
 void Runner::skip(const Step& step, const reports::KeyValues& sweep, const std::string& reason) {
   reports::StepInfo info = step_info(step, now_, sweep);
   // Reports count a limit as skipped even if its bounds were never worked out.
   if (info.limits.size() < step.limits.size()) info.limits = step.limits;
-  bench_.recorder().begin_step(info);
+  begin_step(std::move(info));
   bench_.recorder().end_step({.skip_reason = reason, .aborted = reason.empty()});
 }
 
 void Runner::refuse(const Step& step, const reports::KeyValues& sweep, const reports::Failure& failure) {
   reports::StepInfo info = step_info(step, now_, sweep);
   if (info.expected_failure != failure.code) info.expected_failure.clear();
-  bench_.recorder().begin_step(info);
+  begin_step(std::move(info));
   bench_.recorder().end_step({.error = failure});
 }
 

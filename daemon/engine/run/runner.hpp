@@ -41,17 +41,32 @@ class Runner {
 
   /// Turns every way in which `action` can end into a value. A failure of the bench ends the run.
   Ending attempt(const std::function<void()>& action, std::string_view expected_code = {});
+  /// While one of these lives, steps are recorded as setting up or cleaning up.
+  class Support {
+   public:
+    explicit Support(Runner& runner) : runner_(runner) { ++runner_.support_depth_; }
+    Support(const Support&) = delete;
+    Support& operator=(const Support&) = delete;
+    ~Support() { --runner_.support_depth_; }
+
+   private:
+    Runner& runner_;
+  };
+  int support_depth() const { return support_depth_; }
+
   Watch& watch() { return watch_; }
   /// Tells when the last step ended. A bench that did not open has no clock to ask.
   Duration now() const { return now_; }
 
  private:
   Ending make_safe();
+  void begin_step(reports::StepInfo info);
 
   bench::Bench& bench_;
   StopFlag& stop_;
   Watch watch_;
   bool open_ = false;
+  int support_depth_ = 0;
   std::string halt_reason_;  ///< Why no further scenario runs.
   Duration now_{};
 };

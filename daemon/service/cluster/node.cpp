@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
@@ -104,7 +105,8 @@ std::pair<const server::BenchPlan*, bench::Lock> claim_one_of(const Host& host,
 
 /// This stops the run at its limits, and ends the process if that goes on growing. `reached` then says why.
 void guard_limits(const std::stop_token& done, const server::JobLimits& limits,
-                  const std::filesystem::path& folder, std::optional<Error>& reached) {
+                  const std::filesystem::path& folder, std::optional<Error>& reached,
+                  std::atomic<bool>& has_reached) {
   sigset_t all;
   sigfillset(&all);
   pthread_sigmask(SIG_BLOCK, &all, nullptr);
@@ -115,7 +117,10 @@ void guard_limits(const std::stop_token& done, const server::JobLimits& limits,
       std::fputs(fmt::format("{} [{}]\n", excess->error.what(), excess->error.code().name).c_str(), stderr);
       _exit(static_cast<int>(Blame::bench));
     }
-    if (!std::exchange(reached, excess->error)) kill(getpid(), SIGTERM);
+    if (has_reached) continue;
+    reached = excess->error;
+    has_reached = true;
+    kill(getpid(), SIGTERM);
   }
 }
 
@@ -128,7 +133,9 @@ Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Ho
   if (spec.record || spec.trace) traces::check_capturable(plan->file, spec.record ? "--record" : "--trace");
   uplink.tell("started", Json::object({{"bench", plan->name}, {"folder", folder.string()}}));
   std::optional<Error> reached;
-  std::jthread guard([&](const std::stop_token& done) { guard_limits(done, task.limits, folder, reached); });
+  std::atomic<bool> has_reached = false;
+  std::jthread guard(
+      [&](const std::stop_token& done) { guard_limits(done, task.limits, folder, reached, has_reached); });
   reports::RunResult run;
   {
     const auto capture =
@@ -137,7 +144,8 @@ Json run_on_bench(const engine::Catalogue& catalogue, const Task& task, const Ho
     if (spec.record) capture->record(folder);
     reports::Recorder recorder(folder);
     recorder.set_meta(spec.meta);
-    bench::run(scenarios, plan->file, spec.seed, recorder, stop, capture.get());
+    bench::run(scenarios, plan->file, spec.seed, recorder, stop, capture.get(),
+               [&] { return has_reached ? reached : std::nullopt; });
     recorder.write_reports();
     run = recorder.result();
   }

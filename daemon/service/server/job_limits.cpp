@@ -41,13 +41,18 @@ JobUsage usage_of(pid_t process, const std::filesystem::path& folder) {
   return usage;
 }
 
+Error JobLimits::error_of(ErrorCode limit) const {
+  return limit == errors::memory_limit ? limit_error(limit, memory_bytes, "memory")
+                                       : limit_error(limit, disk_bytes, "disk");
+}
+
 std::optional<JobLimits::Excess> JobLimits::excess_of(const JobUsage& usage) const {
   const bool must_kill =
       is_past_margin(usage.memory_bytes, memory_bytes) || is_past_margin(usage.disk_bytes, disk_bytes);
   if (memory_bytes != 0 && usage.memory_bytes > memory_bytes)
-    return Excess{limit_error(errors::memory_limit, memory_bytes, "memory"), must_kill};
+    return Excess{error_of(errors::memory_limit), must_kill};
   if (disk_bytes != 0 && usage.disk_bytes > disk_bytes)
-    return Excess{limit_error(errors::disk_limit, disk_bytes, "disk"), must_kill};
+    return Excess{error_of(errors::disk_limit), must_kill};
   return std::nullopt;
 }
 

@@ -38,6 +38,8 @@ struct JobLimits {
   std::int64_t disk_bytes = 10'000'000'000;
 
   std::optional<Excess> excess_of(const JobUsage& usage) const;
+  /// `limit` is `memory_limit` or `disk_limit`.
+  Error error_of(ErrorCode limit) const;
 };
 
 }  // namespace cellbench::server

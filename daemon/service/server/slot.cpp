@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "hil_adapters/base/log.hpp"
+#include "reports/folder.hpp"
 #include "reports/json_writer.hpp"
 
 namespace cellbench::server {
@@ -62,6 +63,8 @@ void Slot::start(Task task, const std::string& spec, Duration limit) {
       .add("folder", task == Task::check ? "" : folder_.path.string())
       .add("mark", folder_.mark);
   // The spec may be megabytes, so it is not parsed here.
+  json.add("memory_bytes", settings_.job_limits.memory_bytes)
+      .add("disk_bytes", settings_.job_limits.disk_bytes);
   json.add("make_safe", must_check_ || unsafe_);
   json.add("grace_ms", settings_.stop_grace / 1ms).key("order").verbatim(spec).end();
   const auto event = [this](std::string_view name, const Json& data) {
@@ -144,6 +147,7 @@ void Slot::enforce_limits() {
   if (!worker_ || stuck_ || task_ == Task::check) return;
   const auto excess = settings_.job_limits.excess_of(worker_->usage(folder_.path));
   if (!excess) return;
+  if (!reason_ && task_ == Task::job) worker_->tell_limit(excess->error.code());
   stop(Outcome::cut_short(JobState::interrupted, excess->error.code(), excess->error.what()));
   if (excess->must_kill && !std::exchange(outgrown_, true)) worker_->kill();
 }
@@ -178,6 +182,10 @@ void Slot::ended(const Json& result, const std::string& fate) {
     return give_up_unbegun();
   }
   if (result.is_null()) folder_.remove_partial_files();
+  if (result.is_null() && task_ == Task::job && reason_ &&
+      (reason_->error_code == errors::memory_limit.name || reason_->error_code == errors::disk_limit.name)) {
+    reports::explain_kill(folder_.path, {reason_->error_code, reason_->error_message, Blame::bench});
+  }
   if (task_ == Task::job && Outcome::reported(result).exit_status >= static_cast<int>(Blame::bench))
     suspect();
   if (job_ == 0) return;

@@ -16,6 +16,7 @@
 #include "daemon/engine/run/run.hpp"
 #include "daemon/service/server/bench_plan.hpp"
 #include "daemon/service/server/job_folder.hpp"
+#include "daemon/service/server/job_limits.hpp"
 #include "daemon/service/server/live_feed.hpp"
 #include "daemon/traces/capture.hpp"
 #include "hil_adapters/base/log.hpp"
@@ -118,6 +119,15 @@ Json result_of(const reports::RunResult& run) {
   return result;
 }
 
+std::optional<Error> reached_limit(const Json& task) {
+  const JobLimits limits{task["memory_bytes"].integer(), task["disk_bytes"].integer()};
+  sigset_t pending;
+  sigpending(&pending);
+  if (sigismember(&pending, memory_limit_signal) == 1) return limits.error_of(errors::memory_limit);
+  if (sigismember(&pending, disk_limit_signal) == 1) return limits.error_of(errors::disk_limit);
+  return std::nullopt;
+}
+
 void run_task(const engine::Catalogue& catalogue, const Json& task, LiveFeed& feed, StopFlag& stop,
               std::atomic<Duration>& grace, Json& result) {
   const bench::BenchFile file =
@@ -157,7 +167,8 @@ void run_task(const engine::Catalogue& catalogue, const Json& task, LiveFeed& fe
   logging::info("job {} runs on {} in process {}", task["job"].integer(), file.name(), getpid());
   recorder.set_meta(spec.meta);
   recorder.add_observer(feed);
-  result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop, capture.get()));
+  result = result_of(bench::run(scenarios, file, spec.seed, recorder, stop, capture.get(),
+                                [&] { return reached_limit(task); }));
   recorder.write_reports();
   result = result_of(recorder.result());
 }
@@ -185,9 +196,10 @@ int work(const engine::Catalogue& catalogue) {
   std::atomic<Duration> grace(std::chrono::milliseconds(task["grace_ms"].integer()));
   // The stop signals have been blocked since the start. They stay so in this thread, and reach the run's.
   const std::jthread attendant([&](const std::stop_token& done) { attend(done, feed, stop, grace); });
-  sigset_t none;
-  sigemptyset(&none);
-  pthread_sigmask(SIG_SETMASK, &none, nullptr);
+  sigset_t blocked;
+  sigemptyset(&blocked);
+  for (const int signal : {memory_limit_signal, disk_limit_signal}) sigaddset(&blocked, signal);
+  pthread_sigmask(SIG_SETMASK, &blocked, nullptr);
 
   const bool salvages = task["order"].is_null();
   Json result = Json::object({{"whole", !salvages}});

@@ -31,7 +31,8 @@ ChildProcess::Options worker_options(const Worker::Assignment& assignment, const
                                 .descriptors = {socket.get(), assignment.lock}};
   if (logging::enabled(logging::Level::info)) options.command.emplace_back("--verbose");
   // A stop waits until the worker can handle it.
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) sigaddset(&options.blocked_signals, signal);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, memory_limit_signal, disk_limit_signal})
+    sigaddset(&options.blocked_signals, signal);
   return options;
 }
 
@@ -47,6 +48,9 @@ class WorkerProcess final : public Worker, public std::enable_shared_from_this<W
   }
 
   void stop() override { process_.signal(SIGTERM); }
+  void tell_limit(ErrorCode limit) override {
+    process_.signal(limit == errors::memory_limit ? memory_limit_signal : disk_limit_signal);
+  }
   void kill() override { process_.signal_group(SIGKILL); }
   pid_t pid() const override { return process_.pid(); }
   JobUsage usage(const std::filesystem::path& folder) const override { return usage_of(pid(), folder); }

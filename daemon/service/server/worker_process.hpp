@@ -29,6 +29,8 @@ class Worker {
   virtual ~Worker() = default;
   /// Asks the run to stop, as Ctrl-C would.
   virtual void stop() = 0;
+  /// Tells the run, before `stop`, which limit it has reached.
+  virtual void tell_limit(ErrorCode limit) = 0;
   /// Ends it at once, with whatever it has started.
   virtual void kill() = 0;
   virtual pid_t pid() const = 0;

@@ -89,6 +89,7 @@ StepType error_rate_step() {
                   {"silent_frames", "", "Those that got no reply.", lower},
                   {"damaged_frames", "", "Those whose reply had a bad CRC, framing or length.", lower}},
       .needs = {"discover"},
+      .facts = {"model"},
       .run = run_error_rate};
 }
 

@@ -69,6 +69,7 @@ StepType set_radio_step() {
           .required = {"reader"},
           .check = check_radio_given,
           .check_on_bench = check_radio_on_bench,
+          .facts = {"registers"},
           .run = run_set_radio};
 }
 

@@ -126,7 +126,7 @@ def test_users_text_stays_text_and_a_bad_scenario_is_explained(lab, browser):
             page.shows("#start .failure", "pasted.yaml:1:9", "discover")
             page.type("[name=text]", json.dumps({**SLEEP, "name": MARKUP}))
             page.click("#start .primary")
-            page.shows("#live", MARKUP, "wait: running", "hardware")
+            page.shows("#live", MARKUP, "wait: running", "none")
             page.click("#start .primary")
             page.shows("#queue", "#3", MARKUP)
             server.call("POST", "/v1/reservations", {"note": "note " + MARKUP})
@@ -168,7 +168,7 @@ def test_history_pages_and_filters_and_trends_keep_sources_apart(lab, browser):
             page.lists([4, 3, 1])
             page.choose("verdict", "pass")
             page.lists([3, 1])
-            page.go("history?source=hardware")
+            page.go("history?source=none")
             page.lists([2])
             page.go("history?state=finished")
             page.lists([4, 3, 2, 1])
@@ -182,8 +182,8 @@ def test_history_pages_and_filters_and_trends_keep_sources_apart(lab, browser):
             assert page.texts("[data-source=virtual] title") == [
                 f"#{number} on model: 20 ms, virtual, pass" for number in (1, 3)
             ]
-            (measured,) = page.texts("[data-source=hardware] title")
-            assert measured.startswith("#2 on desk")
+            (idle,) = page.texts("[data-source=none] title")
+            assert idle.startswith("#2 on desk")
 
             page.click('nav [href="/passports"]')
             page.shows("h1", "Battery passports")

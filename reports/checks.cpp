@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <tuple>
 
 #include "hil_adapters/base/ranges.hpp"
@@ -48,9 +49,10 @@ std::vector<LimitResult> limits_of(const StepResult& step) {
   });
 }
 
-/// A case that has no value is worse than any that has one.
+/// A case that broke off is the worst. One that only lacks samples must not hide a value out of bounds.
 double margin_or_least(const Check& check) {
-  return check.limit ? check.limit->margin().value_or(-HUGE_VAL) : -HUGE_VAL;
+  if (!check.limit) return -HUGE_VAL;
+  return check.limit->margin().value_or(check.failure ? -HUGE_VAL : -std::numeric_limits<double>::min());
 }
 
 std::string check_verdict(const Check& check) {

@@ -5,6 +5,7 @@
 #include <csignal>
 #include <utility>
 
+#include "reports/scenario_tags.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
 
@@ -324,6 +325,7 @@ void Judge::close_scenario(bool aborted) {
   ScenarioResult& open = scenario();
   open.verdict = aborted ? Verdict::aborted : open.error ? verdict_of(*open.error) : Verdict::skipped;
   open.verdict = std::max(open.verdict, open.tally.worst());
+  settle_tag_verdicts(open);
   // A sweep's set-up and teardown are scenarios without steps of their own, and keep their verdicts.
   if (open.verdict == Verdict::pass && own_steps_.total() > 0) open.verdict = own_steps_.worst();
   drop_unkept_step();

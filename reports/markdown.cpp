@@ -4,6 +4,7 @@
 #include "reports/checks.hpp"
 #include "reports/outline.hpp"
 #include "reports/published.hpp"
+#include "reports/scenario_tags.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
 #include "reports/writers.hpp"
@@ -95,7 +96,7 @@ void add_markdown_section(std::string& out, const Section& section, Bibliography
   }
   for (const TagResult& tag : section.tags) {
     if (out.size() < markdown_bytes_max)
-      out += fmt::format("- For {}: {}\n", markdown_cell(describe(tag.origin)), to_string(tag.verdict));
+      out += fmt::format("- For {}: {}\n", markdown_cell(describe(tag.origin)), tag_verdict_text(tag));
   }
   if (!out.ends_with("\n\n")) out += '\n';
   out += "| Step | Verdict | Time (ms) | Floor |";

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "hil_adapters/base/ranges.hpp"
+#include "reports/scenario_tags.hpp"
 #include "reports/step_keeper.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
@@ -65,18 +66,7 @@ bool is_about_timing(const ScenarioResult& scenario, const RunResult& run) {
 }
 
 std::vector<TagResult> tags_of(const std::vector<const ScenarioResult*>& points) {
-  std::vector<TagResult> tags;
-  for (const ScenarioResult* point : points) {
-    for (const TagResult& tag : point->tag_verdicts) {
-      TagResult* known =
-          find_where(tags, [&](const TagResult& each) { return is_same_tag(each.origin, tag.origin); });
-      if (known == nullptr) {
-        tags.push_back(tag);
-      } else if (tag.verdict > known->verdict) {
-        *known = tag;
-      }
-    }
-  }
+  std::vector<TagResult> tags = tag_verdicts_over(points);
   if (tags.size() < 2) tags.clear();
   return tags;
 }

@@ -6,6 +6,7 @@
 #include "reports/checks.hpp"
 #include "reports/outline.hpp"
 #include "reports/published.hpp"
+#include "reports/scenario_tags.hpp"
 #include "reports/terminal.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
@@ -122,7 +123,7 @@ class SummaryPage {
     for (std::size_t i = 0; i < std::min(section.tags.size(), table_rows_max); ++i) {
       const TagResult& tag = section.tags[i];
       out_ += fmt::format("  {}: {}{}\n", printable(describe(tag.origin)),
-                          painted(tag.verdict, to_string(tag.verdict)),
+                          painted(tag.verdict, tag_verdict_text(tag)),
                           tag.error ? " (" + printable(tag.error->code) + ")" : "");
     }
     if (section.tags.size() > table_rows_max)

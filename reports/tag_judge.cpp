@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "hil_adapters/base/ranges.hpp"
+#include "reports/scenario_tags.hpp"
 #include "reports/statistics.hpp"
 
 namespace cellbench::reports {
@@ -12,17 +12,6 @@ namespace {
 
 /// A step's message names this many tags at most. The verdicts have them all.
 constexpr std::size_t tags_named_max = 16;
-
-void keep_worst(std::vector<TagResult>& tags, const TagResult& result) {
-  TagResult* const known = find_where(tags, [&](const TagResult& each) {
-    return each.origin.tag == result.origin.tag && each.origin.device == result.origin.device;
-  });
-  if (known == nullptr) {
-    tags.push_back(result);
-  } else if (result.verdict > known->verdict) {
-    *known = result;
-  }
-}
 
 }  // namespace
 
@@ -64,9 +53,13 @@ std::optional<Failure> TagJudge::failure(const std::vector<Origin>& origins) con
 std::optional<Failure> TagJudge::missed_limit(const Tag& tag, const StepResult& step) {
   for (const LimitResult& whole : step.limits) {
     const MetricResult* const metric = step.metric(whole.limit.metric);
-    if (whole.passed || !whole.limit.statistic.empty() || metric == nullptr) continue;
+    if (whole.passed || metric == nullptr) continue;
     const auto seen = tag.metrics.find(static_cast<MetricId>(metric - step.metrics.data()));
     if (seen == tag.metrics.end()) continue;
+    if (!whole.limit.statistic.empty()) {
+      if (metric->by_tag.empty()) return failure_of({errors::limit_missed, whole.message});
+      continue;
+    }
     if (seen->second.has_invalid)
       return failure_of({errors::limit_missed, metric->name + " has samples that are no number"});
     for (const double extreme : {seen->second.min, seen->second.max}) {
@@ -95,16 +88,16 @@ void TagJudge::close_step(const std::vector<Origin>& origins, StepResult& step, 
     } else if (result.skip_reason.empty()) {
       result.verdict = Verdict::pass;
     }
-    // The step's own message does not say whose samples missed a limit.
+    // The step's own message does not say whose samples missed a limit, unless that is on a statistic.
     if (step.error && result.error && result.error->code == errors::limit_missed.name &&
+        step.error->message.find(result.error->message + "; from ") == std::string::npos &&
         ++named <= tags_named_max) {
       step.error->message += fmt::format("\nTag {} of {}: {}", tag_text(result.origin), result.origin.device,
                                          result.error->message);
     }
     step.tag_verdicts.push_back(result);
-    // A failure that the step expected is not held against the tag.
-    if (!step.expected) keep_worst(scenario.tag_verdicts, result);
   }
+  add_tag_verdicts(step, scenario);
   tags_.clear();
 }
 

@@ -11,7 +11,7 @@
 namespace cellbench::reports {
 
 /// Gives each tag of a step its own verdict, from its outcome and from the limits on each of its samples. A
-/// limit on a statistic is about all tags together, and fails none of them.
+/// limit on a statistic fails a tag only if all the samples are its own.
 class TagJudge {
  public:
   void add_sample(const Sample& sample);

@@ -1,6 +1,9 @@
 #include "daemon/instruments/instrument.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <utility>
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/instruments/drivers.hpp"
@@ -72,6 +75,14 @@ void Instrument::use(Ground ground, const std::function<void(Protocol&)>& work) 
 
 void Instrument::begin_scenario() {
   enabled_ = false;
+  // A profiler's safe state is fixed.
+  if (!std::exchange(has_begun_, true) && description_->is_real() && !description_->settings.empty() &&
+      !description_->keys.has("safe") && &protocol_of(entry()) != &ppk2_protocol()) {
+    bench_.recorder().warn(
+        fmt::format("{} has settings and no `safe` key, so it is left as it was last set. Add `safe` to the "
+                    "bench file, or `safe: []` if that is meant.",
+                    entry().name));
+  }
   use(Ground::foreground, [](Protocol& protocol) { protocol.begin(); });
   if (!description_->keys.has("follow")) return;
   world_ = bench_.part<sim::SharedWorld>().world;
@@ -109,7 +120,16 @@ void Instrument::set(const std::vector<Assignment>& assignments) {
   if (next_follow_) next_follow_ = Duration{};
 }
 
-void Instrument::set_sampler(std::unique_ptr<Sampler> sampler) { sampler_ = std::move(sampler); }
+void Instrument::set_sampler(std::unique_ptr<Sampler> sampler) {
+  const bool gave_none = sampler_ && !sampler_->has_recorded();
+  sampler_ = std::move(sampler);
+  if (gave_none) warn_of_no_sample();
+}
+
+void Instrument::warn_of_no_sample() {
+  bench_.recorder().warn(fmt::format(
+      "{} gave no sample in the background. Let its steps last longer than a reading takes.", entry().name));
+}
 
 std::optional<Duration> Instrument::tend() {
   if (next_follow_ && bench_.clock().now() >= *next_follow_) {
@@ -131,18 +151,21 @@ void Instrument::after_step() {
 }
 
 void Instrument::make_safe() {
+  const bool gave_none = sampler_ && !sampler_->has_recorded();
   sampler_.reset();
   next_follow_.reset();
   // The second attempt connects anew, in case it was only the connection that had gone.
   for (int attempt = 1;; ++attempt) {
     try {
-      return use(Ground::foreground, [](Protocol& protocol) { protocol.make_safe(); });
+      use(Ground::foreground, [](Protocol& protocol) { protocol.make_safe(); });
+      break;
     } catch (const Error& error) {
       if (attempt == 1 && error.code() == errors::instrument_lost) continue;
       fail(errors::instrument_unsafe, "{} may not be in its safe state. Go and look at it. The cause: {}",
            entry().name, error.what());
     }
   }
+  if (gave_none) warn_of_no_sample();
 }
 
 }  // namespace cellbench::instruments

@@ -46,6 +46,7 @@ class Instrument final : public bench::Device {
 
  private:
   void follow(double celsius);
+  void warn_of_no_sample();
 
   bench::Bench& bench_;
   std::unique_ptr<const Description> description_;
@@ -58,6 +59,7 @@ class Instrument final : public bench::Device {
   std::unique_ptr<Protocol> protocol_;
   std::string identity_;
   bool enabled_ = false;
+  bool has_begun_ = false;
   std::optional<Duration> next_follow_;
   std::unique_ptr<Sampler> sampler_;
 };

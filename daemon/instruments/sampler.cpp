@@ -98,6 +98,7 @@ void Sampler::poll_until(const std::stop_token& done) {
 
 void Sampler::record(const std::vector<Task::Point>& points) {
   for (const Task::Point& point : points) {
+    has_recorded_ = true;
     step_->add_background(instrument_.entry(), point.metric, point.time + clock_offset_, point.value,
                           {.unverified = point.unverified});
   }

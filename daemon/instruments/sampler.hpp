@@ -43,6 +43,7 @@ class Sampler {
 
   bool is_for(const engine::Value& entry) const { return to_text(entry) == entry_; }
   bool has_stream() const { return task_->has_stream(); }
+  bool has_recorded() const { return has_recorded_; }
 
   /// The samples go to this step until `end_step` or `leave_step`.
   void begin_step(engine::StepContext& step);
@@ -62,6 +63,7 @@ class Sampler {
   std::unique_ptr<Task> task_;
   Duration clock_offset_{};  ///< This leads from the instrument's clock to the bench's.
   engine::StepContext* step_ = nullptr;
+  bool has_recorded_ = false;
   std::optional<Duration> due_ = Duration{};  ///< It is empty once the instrument has failed.
 
   std::mutex mutex_;  ///< This guards the next two.

@@ -2,6 +2,7 @@
 
 #include "hil_adapters/base/ranges.hpp"
 #include "reports/html/parts.hpp"
+#include "reports/scenario_tags.hpp"
 #include "reports/text.hpp"
 #include "reports/wording.hpp"
 
@@ -37,7 +38,8 @@ std::string tag_columns(const Section& section, std::span<const TagResult> tags)
   }
   out += R"(</thead><tr><th class="text">Verdict)";
   for (const TagResult& tag : tags) {
-    out += fmt::format(R"({0}<span class="badge {1}">{1}</span>)", tag_cell(tag), to_string(tag.verdict));
+    out += fmt::format(R"({0}<span class="badge {1}">{2}</span>)", tag_cell(tag), to_string(tag.verdict),
+                       tag_verdict_text(tag));
     if (tag.error) out += fmt::format("<br><small>{}</small>", name_text(tag.error->code));
   }
   std::size_t lines = 0;

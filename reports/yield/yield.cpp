@@ -68,6 +68,23 @@ Source source_of(const std::vector<DutRun>& runs, const YieldOptions& options) {
   return greatest != nullptr ? greatest->info.source : Source::none;
 }
 
+/// Only a repeat of a scenario replaces its result, so `run` takes over the DUT's other ones.
+void keep_earlier_scenarios(Dut& dut, DutRun& run) {
+  for (const auto& [id, own] : run.scenarios) {
+    if (!own.passed && !dut.last.scenarios.contains(id)) dut.passed_first = false;
+  }
+  for (const auto& value : dut.last.values) {
+    if (!run.scenarios.contains(value.second.scenario)) run.values.push_back(value);
+  }
+  for (const auto& [id, earlier] : dut.last.scenarios) {
+    const bool stands = run.scenarios.try_emplace(id, earlier).second;
+    if (!stands || earlier.passed || run.verdict != Verdict::pass) continue;
+    run.verdict = Verdict::fail;
+    run.folder = earlier.folder;
+    run.failure = earlier.failure;
+  }
+}
+
 std::vector<Dut> duts_of(std::vector<DutRun> runs, const std::string& key) {
   std::vector<Dut> duts;
   std::map<std::string, std::size_t> indices;
@@ -79,6 +96,7 @@ std::vector<Dut> duts_of(std::vector<DutRun> runs, const std::string& key) {
     Dut& dut = duts[entry->second];
     ++dut.runs;
     if (!dut.last.judges_dut) dut.passed_first = run.verdict == Verdict::pass;
+    if (run.judges_dut && dut.last.judges_dut) keep_earlier_scenarios(dut, run);
     if (run.judges_dut || !dut.last.judges_dut) dut.last = std::move(run);
   }
   return duts;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
@@ -23,8 +24,16 @@ struct LimitValue {
   std::string unit;
   std::optional<double> min;
   std::optional<double> max;
-  double value = 0;  ///< The limited statistic, or else the mean of the samples.
+  double value = 0;  ///< The limited statistic, or else the worst sample.
   bool passed = true;
+  std::string scenario;  ///< Its id.
+};
+
+/// How one scenario, or one point of its sweep, went for a DUT.
+struct DutScenario {
+  std::filesystem::path folder;
+  bool passed = false;
+  std::string failure;
 };
 
 struct DutRun {
@@ -34,6 +43,7 @@ struct DutRun {
   bool judges_dut = false;  ///< It passed, or failed in a step. Other outcomes say nothing about the DUT.
   std::string failure;      ///< The first one's step and code.
   std::vector<std::pair<std::string, LimitValue>> values;  ///< By "SCENARIO / STEP: METRIC".
+  std::map<std::string, DutScenario> scenarios;            ///< Those that were not skipped, by id.
 };
 
 /// Fails with `bad_journal`, and with `bad_usage` if the run has more limits than a table can hold.
@@ -42,8 +52,8 @@ DutRun read_dut_run(const std::filesystem::path& folder);
 struct Dut {
   std::string name;
   std::size_t runs = 0;
-  bool passed_first = false;  ///< In the first run that judged it.
-  DutRun last;                ///< The last run that judged it, or else the last.
+  bool passed_first = false;  ///< In the first run of each scenario that judged it.
+  DutRun last;  ///< The last run that judged it, with the scenarios that it did not repeat; or else the last.
 };
 
 /// One limit over the DUTs.

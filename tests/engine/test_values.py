@@ -299,3 +299,9 @@ steps:
     assert run.status == 0, run.output
     assert len(run.values("error")) == 3 and run.values("worst") == [max(run.values("error"), key=abs)]
     assert run.values("gain") == [pytest.approx(1, abs=0.03)]
+
+
+@pytest.mark.parametrize("room, warnings", [("298.15 K", 1), ("25 degC", 0), ("2 K", 0)])
+def test_a_temperature_near_absolute_zero_is_warned_of(lab, room, warnings):
+    run = lab.run(MEASURED + f"- compute: {{x: dut.temperature.mean - {room}}}\n")
+    assert ["is a difference" in text for text in run.step("compute")["warnings"]] == [True] * warnings

@@ -115,3 +115,12 @@ def test_lost_samples_are_counted_and_mark_the_figures(lab):
     wait = run.step("wait")
     assert mean(wait, "power_lost") == pytest.approx(mean(wait, "power_samples") / 2, abs=1)
     assert wait["unverified"] and "lost samples" in run.output
+
+
+def test_a_case_without_samples_does_not_hide_one_out_of_bounds(lab):
+    pause = {"wait": "1 s", "expect": {"dmm_temperature": {"max": "0 degC"}}}
+    run = lab.run([{"background": {"device": "dmm", "value": "temperature", "every": "1 min"},
+                    "steps": [pause, pause]}], bench=LAB)
+    [check] = run.report["checks"]
+    assert check["counts"]["fail"] == 2 and check["limit"]["observed"] == pytest.approx(25, abs=1)
+    assert "gave no sample" not in run.output

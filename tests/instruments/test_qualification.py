@@ -42,6 +42,7 @@ def test_every_study_passes_in_the_virtual_lab(lab):
     assert run.status == 0, run.output
     assert [scenario["verdict"] for scenario in run.report["scenarios"]] == ["pass"] * 5
     assert {step["name"] for step in run.steps if step["verdict"] == "skipped"} == {"prompt"}
+    assert max(run.values("noise")) > 0.01
     assert "the tag of M1234 is genuine" in [step["label"] for step in run.steps if "label" in step]
 
 

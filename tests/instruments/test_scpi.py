@@ -208,3 +208,31 @@ def test_a_real_instrument_is_sampled_in_the_background_and_its_failure_is_the_s
         run = lab.run([block], bench=bench(probe.at))
     assert run.errors == ["overload"] and run.values("probe_temperature") == [20, 21, 22]
     assert probe.orders == ["OUTP OFF"]
+
+
+@pytest.mark.parametrize("reply, keys, code", [
+    ("9.9E37", {}, "overload"), ("warm", {}, "instrument_garbled"),
+    ("9.9E37", {"wait_until": {"temperature": {"min": "0 degC"}}, "timeout": "300 ms"}, "step_timeout")])
+def test_an_instruments_error_is_no_edge_of_a_search(lab, reply, keys, code):
+    with Scpi({"MEAS:TEMP?": reply}) as probe:
+        trial = [{"wait": "1 ms", "expect": {"duration": {"min": "1 ms"}}}, {**READ, **keys, "if": "k > 1"}]
+        run = lab.run([{"search": {"k": [1, 2, 3]}, "steps": trial}], bench=bench(probe.at))
+    assert run.errors == [code] and run.values("last_pass") == [], run.output
+
+
+@pytest.mark.parametrize("keys, warned", [({}, True), ({"safe": []}, False), ({"safe": ["OUTP OFF"]}, False)])
+def test_settings_without_a_safe_state_are_warned_of(lab, keys, warned):
+    with Scpi() as probe:
+        run = lab.run([setting(voltage="1 V")], bench=model("scpi", probe.at, settings=KEYS["settings"], **keys))
+    assert run.status == 0 and ("no `safe` key" in run.output) == warned, run.output
+
+
+@pytest.mark.parametrize("after", [[], [{"wait": "1 ms"}]])
+def test_a_background_that_gave_no_sample_is_warned_of(lab, after):
+    def late(mock):
+        time.sleep(1)
+        return "20"
+    with Scpi({"MEAS:TEMP?": late}) as probe:
+        run = lab.run([{"wait": "1 ms", "background": {"device": "probe", "value": "temperature"}}, *after],
+                      bench=bench(probe.at))
+    assert run.values("probe_temperature") == [] and "gave no sample" in run.output, run.output

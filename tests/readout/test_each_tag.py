@@ -102,3 +102,29 @@ def test_a_duration_without_a_rate_and_with_a_count(lab):
     assert 200 <= step["duration_ms"] < 220 and step["metrics"]["temperature"]["n"] > 20
     run = lab.run([*START_UP, {"measure": {"duration": "1 s", "count": 3}}])
     assert run.status == 2 and "only one of them" in run.output
+
+
+NEAR = {"nominal": "25 degC", "tolerance": "0.5 K"}
+SMALL = {"e": {"nominal": "0 K", "tolerance": "0.5 K"}}
+EVERY = {"measure": {"count": 2}, "id": "d"}
+FIRST, SECOND = ({"measure": {"count": 2, "uid": uid}, "id": "d"} for uid in ("module-1", "module-2"))
+
+
+@pytest.mark.parametrize("steps, expected", [
+    ([SECOND, {"compute": {"e": "d.temperature.mean - 25 degC"}, "expect": SMALL}], ["skipped", "fail", "skipped"]),
+    ([{**SECOND, "expect": {"temperature.mean": NEAR}}], ["skipped", "fail", "skipped"]),
+    ([{**FIRST, "expect": {"temperature": NEAR}}], ["pass", "skipped", "skipped"]),
+    ([EVERY, {"compute": {"e": "worst(per_tag(d.temperature.mean - 25 degC))"}, "expect": SMALL}], ["skipped"] * 3),
+    ([{**EVERY, "expect": {"temperature.mean": NEAR}}], ["skipped"] * 3),
+    ([EVERY, {"compute": {"x": "per_tag(d.temperature.mean - 25 degC)"}, "id": "c"},
+      {"compute": {"e": "per_tag(abs(c.x))"}, "expect": SMALL}], ["pass", "fail", "pass"]),
+])
+def test_a_tag_passes_only_if_the_limits_say_so(lab, steps, expected):
+    run = lab.run([*ALL_TAGS, *steps], bench=pack({"sensor": {"offset": "2 K"}}))
+    [scenario] = run.report["scenarios"]
+    assert verdicts(scenario) == expected, run.output
+    assert {tag["device"] for tag in scenario["tag_verdicts"]} == {"reader"}
+    reasons = [tag["skip_reason"][:10] for tag in scenario["tag_verdicts"] if "skip_reason" in tag]
+    assert reasons == ["not judged"] * expected.count("skipped")
+    for text in run.output, (run.folder / "report.html").read_text():
+        assert text.count("not judged") == len(reasons)

@@ -28,7 +28,8 @@ def test_cpk_and_yield_agree_with_numpy(lab, limit):
         dut_run(lab, f"run{number}", values.tolist(), f"SN-{number}", **limit)
     low, high = limit.get("min", -numpy.inf), limit.get("max", numpy.inf)
     judged = numpy.percentile(samples, 90, axis=1, keepdims=True) if "statistic" in limit else samples
-    values, passed = judged.mean(axis=1), ((judged >= low) & (judged <= high)).all(axis=1)
+    values = judged[numpy.arange(40), numpy.minimum(judged - low, high - judged).argmin(axis=1)]
+    passed = ((judged >= low) & (judged <= high)).all(axis=1)
     found = summary(lab.folder)
     [row] = found["limits"]
     assert row["cpk"] == pytest.approx(min(values.mean() - low, high - values.mean()) / 3 / values.std(ddof=1))
@@ -71,3 +72,21 @@ def test_what_would_give_a_wrong_yield_is_refused(lab):
         done = cellbench("yield", *arguments)
         assert done.returncode == 2 and words in done.stderr, done.stderr
     assert summary(real, model, "--mixed-sources")["source"] == "virtual"
+
+
+def test_repeats_give_their_worst_sample(lab):
+    reads = [step("read", [{"name": "v", "unit": "V", "values": values}], limits=[{"metric": "v", "min": 9, "max": 12}])
+             for values in ([10, 11], [10, 13], [10, 10])]
+    [row] = summary(write_journal(lab.folder / "a", *reads))["limits"]
+    assert (row["mean"], row["failed"]) == (13, 1)
+
+
+def test_only_a_repeat_of_the_same_scenario_clears_a_failure(lab):
+    def dut_after(name, top):
+        lab.run({"name": name, "steps": [{"wait": "5 ms", "expect": {"duration": {"max": top}}}]}, "--meta", "dut=a")
+        [dut] = summary(lab.folder)["duts"]
+        return dut["verdict"], dut["first_verdict"], dut.get("failure"), len(dut["values"])
+    assert dut_after("other", "1 s") == ("pass", "pass", None, 1)
+    assert dut_after("line", "1 ms") == ("fail", "fail", "wait: limit_missed", 2)
+    assert dut_after("other", "1 s") == ("fail", "fail", "wait: limit_missed", 2)
+    assert dut_after("line", "1 s") == ("pass", "fail", None, 2)

@@ -152,8 +152,10 @@ Runner::Ending Runner::run(const Step& step, const reports::KeyValues& sweep) {
   // The step's own time-out has been lifted by now, so one that has passed is a block's or the scenario's.
   const bool met_outer_deadline = ending.error && ending.error->code == errors::step_timeout.name &&
                                   watch_.time_left().value_or(Duration{}) < Duration{};
-  outcome.objection =
-      running.met_objection() || (met_outer_deadline && step.expected_failure == reports::any_failure);
+  const bool overloaded_in_trial = ending.error && ending.error->code == overload_code &&
+                                   step.expected_failure == reports::possible_failure;
+  outcome.objection = running.met_objection() || overloaded_in_trial ||
+                      (met_outer_deadline && step.expected_failure == reports::any_failure);
   bench_.recorder().end_step(outcome);
   if (bench_.recorder().result().scenarios.back().steps.back().expected) ending.error.reset();
   now_ = bench_.clock().now();

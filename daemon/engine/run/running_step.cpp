@@ -59,6 +59,13 @@ std::vector<bench::Device*> RunningStep::devices(std::string_view interface, boo
 void RunningStep::set_tag(const std::string& uid) {
   if (uid == origin_.tag) return;
   origin_.tag = uid;
+  if (step_.type->name == compute_name) {
+    // This step uses no device, so the tag keeps the one that read it.
+    origin_.device.clear();
+    for (const reports::Origin& known : recorder_.result().origins) {
+      if (!uid.empty() && known.tag == uid) origin_.device = known.device;
+    }
+  }
   origin_id_ = recorder_.declare_origin(origin_);
 }
 
@@ -216,17 +223,20 @@ void RunningStep::run_with_retries() {
 void RunningStep::run_until_met() {
   const Watch::Limit limit(watch_, step_.timeout, "the timeout for wait_until");
   std::string unmet;
+  bool overloaded = false;
   stable_times_.clear();
   try {
     for (;; watch_.sleep(step_.interval)) {
       const std::optional<Error> failure = try_once(false, std::nullopt);
       if (failure && failure->code() == errors::step_timeout) watch_.check_time();
       if (failure) stable_times_.clear();
+      overloaded = failure && failure->code().name == overload_code;
       unmet = failure ? failure->what() : holding_ ? unmet_condition() : "";
       if (!failure && unmet.empty()) return;
     }
   } catch (const Error& error) {
     if (error.code() != errors::step_timeout || unmet.empty()) throw;
+    if (overloaded && step_.expected_failure == reports::possible_failure) met_objection_ = true;
     fail(errors::step_timeout, "{} Last found: {}", error.what(), unmet);
   }
 }

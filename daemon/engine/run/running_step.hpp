@@ -4,6 +4,7 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "daemon/engine/run/stability.hpp"
@@ -11,6 +12,9 @@
 #include "reports/recorder.hpp"
 
 namespace cellbench::engine {
+
+/// This is the one error of an instrument that does not blame the bench. It is no edge for a search either.
+inline constexpr std::string_view overload_code = "overload";
 
 /// An attempt's samples are held back while another may still replace it. Past this many it is final.
 inline constexpr std::size_t held_samples_max = 1'000'000;

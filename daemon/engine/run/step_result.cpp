@@ -4,6 +4,7 @@
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/scenario/language.hpp"
+#include "daemon/engine/values/expression.hpp"
 
 namespace cellbench::engine {
 namespace {
@@ -60,7 +61,10 @@ void ResultWatcher::sample_added(const reports::StepResult& step, const reports:
   if (metric == nullptr) return;
   metric->all.add(sample.value, sample.quality);
   const std::string& tag = recorder_.result().origins[sample.origin].tag;
-  if (metric->per_tag && !tag.empty()) metric->tags[tag].add(sample.value, sample.quality);
+  if (tag.empty()) return;
+  // Every tag is listed, though its values are kept only for `per_tag`.
+  Series& own = metric->tags[tag];
+  if (metric->per_tag) own.add(sample.value, sample.quality);
 }
 
 std::variant<Datum, std::string> ResultWatcher::value_of(const ResultName& name,
@@ -68,7 +72,11 @@ std::variant<Datum, std::string> ResultWatcher::value_of(const ResultName& name,
   Series& series = metrics_[name.member].all;
   if (const auto* metric = find_word(step.metrics, name.member, &reports::MetricResult::name)) {
     series.unit = metric->unit;
-    return series.statistic(name);
+    std::variant<Datum, std::string> value = series.statistic(name);
+    const std::map<std::string, Series>& tags = metrics_[name.member].tags;
+    if (Datum* datum = std::get_if<Datum>(&value); datum != nullptr && !tags.empty())
+      datum->tag = tags.size() == 1 ? tags.begin()->first : std::string(several_tags);
+    return value;
   }
   if (const reports::Fact* fact = find_word(step.facts, name.member, &reports::Fact::name)) {
     Datum datum = fact_datum(fact->value);

@@ -1,6 +1,9 @@
 #include "daemon/engine/steps/own_steps.hpp"
 
+#include <fmt/core.h>
+
 #include <array>
+#include <string>
 
 #include "daemon/engine/files/words.hpp"
 #include "daemon/engine/values/formula.hpp"
@@ -49,6 +52,16 @@ std::vector<std::string> computed_facts(const Value& args) {
   return facts;
 }
 
+/// So cold a result is most often a difference that was written with a temperature in K.
+void warn_if_too_cold(StepContext& step, const std::string& name, const Datum& value) {
+  constexpr double plausible_celsius_min = -200;
+  if (value.type.sort != DatumType::Sort::temperature || value.number >= plausible_celsius_min) return;
+  step.warn(
+      fmt::format("{} is a temperature of {:g} degC. A value in K after + or - is a difference, so the "
+                  "result stays a temperature. To get a difference, subtract a temperature in degC.",
+                  name, value.number));
+}
+
 void record_computed(StepContext& step) {
   for (const Value& entry : step.args()["values"].items()) {
     const Formula& formula = formula_of(entry);
@@ -57,6 +70,7 @@ void record_computed(StepContext& step) {
         step.fact(value.tag.empty() ? entry.key() : entry.key() + "_" + value.tag, value.text);
         continue;
       }
+      warn_if_too_cold(step, entry.key(), value);
       step.set_tag(value.tag);
       step.metric(entry.key()).add(0, value.in(formula.result().type.shown_unit()), value.marks.quality);
     }

@@ -54,7 +54,7 @@ struct Datum {
   double number = 0;  ///< It is in base units. A temperature is in degC, and a truth is 0 or 1.
   std::string text;   ///< Only a text or a literal has one.
   Marks marks;
-  std::string tag;  ///< This is the UID, in a value that `per_tag` gave.
+  std::string tag;  ///< This is the UID, in a value that comes from one tag.
 
   /// These throw BadText if the unit is not one of the value's dimension.
   double in(std::string_view unit) const;

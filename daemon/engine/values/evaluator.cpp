@@ -3,6 +3,8 @@
 
 #include <array>
 #include <cmath>
+#include <set>
+#include <string>
 #include <utility>
 
 #include "daemon/engine/files/words.hpp"
@@ -52,7 +54,7 @@ class Evaluator {
 
   Datum value(const Term& term) {
     if (term.kind == Term::Kind::constant) return term.constant;
-    if (term.kind == Term::Kind::name) return scope_for(term).value(term.name);
+    if (term.kind == Term::Kind::name) return named_value(term);
     Datum result = call(term.name, term);
     if (types_only_ || std::isfinite(result.number)) return result;
     throw BadText(term.name == "slope"
@@ -71,11 +73,24 @@ class Evaluator {
     scope_for(whole).for_each_tag(names_in(term), [&](const std::string& uid) {
       values.push_back(value(*term.operands.front()));
       values.back().tag = uid;
+      tags_.insert(uid);
     });
     return values;
   }
 
+  /// Gives the tag of all the values that were used so far, if they have just one.
+  std::string only_tag() const {
+    return tags_.size() == 1 && !tags_.contains(several_tags) ? *tags_.begin() : std::string();
+  }
+
  private:
+  Datum named_value(const Term& term) {
+    Datum named = scope_for(term).value(term.name);
+    if (!named.tag.empty()) tags_.insert(named.tag);
+    named.tag.clear();
+    return named;
+  }
+
   NameScope& scope_for(const Term& term) const {
     if (scope_ != nullptr && term.has_names) return *scope_;
     throw BadText(term.has_names
@@ -157,6 +172,7 @@ class Evaluator {
 
   NameScope* scope_;
   bool types_only_;
+  std::set<std::string> tags_;
 };
 
 }  // namespace
@@ -165,7 +181,10 @@ Datum evaluate(const Term& expression, NameScope* scope) { return Evaluator(scop
 
 std::vector<Datum> evaluate_each(const Term& expression, NameScope* scope) {
   if (is_per_tag(expression)) return Evaluator(scope).series(expression, expression);
-  return {evaluate(expression, scope)};
+  Evaluator evaluator(scope);
+  Datum result = evaluator.value(expression);
+  if (result.type.sort != DatumType::Sort::text) result.tag = evaluator.only_tag();
+  return {result};
 }
 
 bool truth_of(const Datum& value) {

@@ -19,6 +19,9 @@ inline constexpr std::size_t expression_depth_max = 32;
 /// This counts values and operators, with those that parameters stand for.
 inline constexpr std::size_t expression_terms_max = 250;
 
+/// A scope gives this as the tag of a value that comes from more than one.
+inline constexpr const char* several_tags = "several";
+
 struct Term;
 using Expression = std::shared_ptr<const Term>;
 
@@ -61,6 +64,7 @@ class NameScope {
 /// Without a scope, any name is an error.
 Datum evaluate(const Term& expression, NameScope* scope = nullptr);
 /// Gives a value for each tag if the whole expression is `per_tag(...)`, and otherwise the one value.
+/// That carries a tag if it is no text, and comes from this tag and no other.
 std::vector<Datum> evaluate_each(const Term& expression, NameScope* scope);
 /// Reads a value as a condition.
 bool truth_of(const Datum& value);

@@ -4,6 +4,7 @@
 #include <modbus.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 
@@ -81,8 +82,8 @@ void ModbusClient::relay_to_twin() {
 Words ModbusClient::exchange(const Bytes& request) {
   modbus_t* const context = context_.get();
   const auto address = description_.keys["address"].as<std::uint8_t>();
-  Bytes addressed(1, address);
-  append(addressed, request);
+  Bytes addressed(1 + request.size(), address);
+  std::ranges::copy(request, addressed.begin() + 1);
   modbus_flush(context);
   if (modbus_send_raw_request(context, addressed.data(), static_cast<int>(addressed.size())) < 0)
     fail_modbus(errno, description_.timeout());

@@ -232,13 +232,11 @@ void Judge::judge_step() {
   open.error = missed_limits(open);
   const std::string& wanted = open.info.expected_failure;
   if (wanted.empty() || open.expected) return;
-  if (wanted == possible_failure) {
+  if (wanted == possible_failure || (open.error && wanted == errors::limit_missed.name)) {
     open.expected = std::exchange(open.error, std::nullopt);
   } else if (!open.error) {
     open.error = failure_with(errors::unexpected_pass,
                               fmt::format("the step passed, but a failure ({}) was expected", wanted));
-  } else if (wanted == errors::limit_missed.name) {
-    open.expected = std::exchange(open.error, std::nullopt);
   }
 }
 

@@ -1,6 +1,10 @@
 #include "daemon/controller/bench/mcu_device.hpp"
 #include "daemon/engine/catalogue.hpp"
 
+namespace cellbench::bench {
+Driver mcu_driver();
+}
+
 namespace cellbench::steps {
 
 engine::StepType serial_step(), mcu_session_step(), mcu_reset_step(), mcu_faults_step(), key_update_step(),

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "daemon/battery/data/plausibility.hpp"
 #include "daemon/battery/model/cell.hpp"
